@@ -1,0 +1,1 @@
+"""Ageing, health, outage risk and dispatch from wind turbine SCADA exports."""
