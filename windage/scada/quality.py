@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .ratings import SNAPSHOT
 from .resampling import follows, run_length
 from ..signals import Signal, describe, split_statistic
 
@@ -69,14 +70,20 @@ def _frozen(name: str, rows: pd.DataFrame, load: NDArray[np.floating], step: pd.
     return frozen
 
 # %% ../../nbs/api/scada/quality.ipynb #c2876975
-def flag_values(rows: pd.DataFrame, step: pd.Timedelta, rated_power_kw: float | None = None) -> pd.DataFrame:
-    """The index in `REASONS` of every reading in one turbine's `rows`, which are indexed by time."""
+def flag_values(
+    rows: pd.DataFrame, step: pd.Timedelta, rated_power_kw: float | None = None, reached: bool = True
+) -> pd.DataFrame:
+    """The index in `REASONS` of every reading in one turbine's `rows`, which are indexed by time.
+
+    If the rating was not `reached` it is only a lower bound, and no power is out of range for exceeding it.
+    """
     flags = {}
     for name in rows.columns:
         if (signal := describe(name)) is None:
             continue
-        if rated_power_kw and split_statistic(name)[0] == "power":
-            signal = Signal("kW", -0.25 * rated_power_kw, (1.25 if name == "power" else 1.5) * rated_power_kw)
+        if rated_power_kw and reached and split_statistic(name)[0] == "power":
+            overshoot = 1.25 if name == "power" and step >= SNAPSHOT else 1.5
+            signal = Signal("kW", 0 if name == "power_std" else -0.25 * rated_power_kw, overshoot * rated_power_kw)
         flags[name] = range_flags(rows[name].to_numpy(), signal)
     load = np.full(len(rows), np.nan)
     if rated_power_kw and "power" in flags:

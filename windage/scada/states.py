@@ -10,28 +10,44 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .ratings import Ratings
+from .ratings import MIXED, SNAPSHOT, Ratings
+from .resampling import follows
 
 # %% ../../nbs/api/scada/states.ipynb #d893523e
 STATES = ("unknown", "stopped", "starting", "tracking", "transition", "rated", "curtailed")
 PRODUCING = ("tracking", "transition", "rated")
+_DEEPEST_SWING = 0.7
 
 
 def _values(rows: pd.DataFrame, name: str) -> NDArray[np.float64]:
     return rows[name].to_numpy(float) if name in rows else np.full(len(rows), np.nan)
 
 
+def _spread_kw(rows: pd.DataFrame, step: pd.Timedelta) -> NDArray[np.float64]:
+    """How much power moves: over the last minute of fast data, or else inside the row or since the one before."""
+    power, timed = _values(rows, "power"), isinstance(rows.index, pd.DatetimeIndex)
+    if step < SNAPSHOT and timed:
+        return (
+            pd.Series(power, rows.index).rolling(SNAPSHOT, min_periods=max(2, SNAPSHOT // step // 2)).std().to_numpy()
+        )
+    if "power_std" in rows:
+        return _values(rows, "power_std")
+    return np.where(follows(rows.index, step) if timed else True, np.abs(np.diff(power, prepend=np.nan)), np.nan)
+
+
 def _curtailed(
-    rows: pd.DataFrame, ratings: Ratings, rated_kw: float, pitched_deg: NDArray[np.float64]
+    rows: pd.DataFrame, ratings: Ratings, rated_kw: float, pitched_deg: NDArray[np.float64], step: pd.Timedelta
 ) -> NDArray[np.bool_]:
-    load = _values(rows, "power") / rated_kw
+    load, spread = _values(rows, "power") / rated_kw, _spread_kw(rows, step) / rated_kw
     setpoint = _values(rows, "power_setpoint") / rated_kw
     offered = ratings.available_kw(_values(rows, "wind_speed")) / rated_kw
     # Some controllers log their own torque demand as the setpoint, so it only binds where the wind offers more.
     at_setpoint = (setpoint < 0.95) & (np.abs(load - setpoint) < 0.03) & ~(offered < 1.1 * setpoint + 0.02)
     # Gusts above rated raise an interval's mean pitch a little, and the more so the nearer its mean power is to rated.
     pitched_out = (pitched_deg > np.interp(load, [0.1, 0.2, 0.5, 0.95], [6, 2.5, 2.5, 9])) & ~(offered < load + 0.03)
-    spread = _values(rows, "power_std") / rated_kw if "power_std" in rows else np.abs(np.diff(load, prepend=np.nan))
+    if step < SNAPSHOT:
+        # After a gust the blades are still out while the power dips. Curtailed power is steadier or lower.
+        pitched_out &= (load < _DEEPEST_SWING) | (spread < 0.015)
     flat = (spread < 0.005) & (offered > 1.15 * load + 0.05) & ~(pitched_deg < 1)
     return (at_setpoint | pitched_out | flat) & (load < 0.95)
 
@@ -45,8 +61,11 @@ def operating_state(rows: pd.DataFrame, ratings: Ratings, step: pd.Timedelta) ->
     rated_kw = ratings.rated_power_kw or np.nan
     load = _values(rows, "power") / rated_kw
     pitched_deg = _values(rows, "pitch") - (np.nan if ratings.fine_pitch_deg is None else ratings.fine_pitch_deg)
-    short = step <= pd.Timedelta(hours=1)
+    short = step <= MIXED
     feathered = (_values(rows, "pitch_max") > 40) & (_values(rows, "power_min") <= 0.005 * rated_kw)
+    swinging = (
+        (step < SNAPSHOT) & (load >= _DEEPEST_SWING) & (_values(rows, "pitch") > (ratings.fine_pitch_deg or 0) + 3)
+    )
     tracking = (load >= 0.05) & (load <= 0.35)
     if ratings.tracking_rpm:
         speed, (low, high) = _values(rows, "rotor_speed"), ratings.tracking_rpm
@@ -55,8 +74,8 @@ def operating_state(rows: pd.DataFrame, ratings: Ratings, step: pd.Timedelta) ->
         "unknown": np.isnan(load),
         "stopped": load <= 0.005,
         "starting": (load < 0.03) | (short & feathered),
-        "curtailed": short & _curtailed(rows, ratings, rated_kw, pitched_deg),
-        "rated": load >= 0.95,
+        "curtailed": short & _curtailed(rows, ratings, rated_kw, pitched_deg, step),
+        "rated": ratings.reached & ((load >= 0.95) | swinging),
         "tracking": tracking & ~(short & (pitched_deg > 1.5)),
     }
     codes = np.select(list(rules.values()), [STATES.index(state) for state in rules], STATES.index("transition"))
