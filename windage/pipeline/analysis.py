@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['LOOKBACK', 'Frames', 'Settings', 'Models', 'Scored', 'Analysis', 'Finding', 'findings_table', 'notes_table']
 
-# %% ../../nbs/api/pipeline/analysis.ipynb #5b499292
-from collections.abc import Mapping, Sequence
+# %% ../../nbs/api/pipeline/analysis.ipynb #d0449583
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
@@ -52,6 +52,10 @@ class Scored(Protocol):
 
     @property
     def models(self) -> Models: ...
+
+    @property
+    def contents(self) -> Collection[str]:
+        """The names of its series and tables."""
 
     def series(self, name: str, columns: Sequence[str] | None = None, period: Period | None = None) -> pd.DataFrame:
         """A series with its `time` column and those of `columns` that it has."""
