@@ -89,7 +89,7 @@ def planned_work(noise: Noise, faults: Sequence[Fault]) -> list[Entry]:
     stream, entries = noise.stream("service"), []
     for due in np.arange(stream.uniform(10, 180) * DAY_S, noise.rows * noise.step_s, YEAR_S / 2):
         day = due // DAY_S
-        day += 2 * ((START.dayofweek + day) % 7 >= 5)
+        day += 2 * ((START.weekday() + day) % 7 >= 5)
         start = day * DAY_S + stream.uniform(7, 9) * HOUR_S
         entries.append(Entry(start, start + stream.uniform(4, 8) * HOUR_S, "stop", "maintenance", "20", "Service"))
     for fault in (fault for fault in faults if fault.repaired):
