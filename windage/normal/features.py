@@ -44,7 +44,8 @@ def thermal_features(
 ) -> NDArray[np.float64]:
     """A row of model inputs for each row of a regular `grid`: the drivers as they are, then at each time constant."""
     load = np.maximum(grid["power"].to_numpy(float) / rated_power_kw, 0)
-    return with_history(np.stack([load, load**2, *(grid[name].to_numpy(float) for name in drivers[1:])]), step)
+    others = [grid[name].to_numpy(float) for name in drivers[1:]]
+    return with_history(np.stack([load, load**2, np.minimum(load / 0.02, 1), *others]), step)
 
 # %% ../../nbs/api/normal/features.ipynb #55a3bfb6
 def settled(grid: pd.DataFrame, step: pd.Timedelta) -> NDArray[np.bool_]:

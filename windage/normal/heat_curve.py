@@ -7,6 +7,7 @@ __all__ = ['HeatCurve', 'fit_heat_curves']
 
 # %% ../../nbs/api/normal/heat_curve.ipynb #88370d26
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -27,17 +28,25 @@ class HeatCurve:
     ambient_c: float
     per_ambient: float
 
-    def _shift(self, ambient_c: ArrayLike) -> NDArray[np.float64]:
-        return np.nan_to_num(self.per_ambient * (np.asarray(ambient_c, dtype=float) - self.ambient_c))
+    def temperature(
+        self, load: ArrayLike, ambient_c: ArrayLike = np.nan, offset_k: ArrayLike = 0, per_load_k: ArrayLike = 0
+    ) -> NDArray[np.float64]:
+        """The steady temperature of a component whose fault adds `offset_k + per_load_k * load`.
 
-    def temperature(self, load: ArrayLike, ambient_c: ArrayLike = np.nan) -> NDArray[np.float64]:
-        """The steady temperature. An ambient of NaN stands for the baseline's mean."""
-        return np.interp(np.asarray(load, dtype=float), _LOADS, self.temperatures) + self._shift(ambient_c)
+        An ambient of NaN stands for the baseline's mean.
+        """
+        share = np.asarray(load, dtype=float)
+        weather = np.nan_to_num(self.per_ambient * (np.asarray(ambient_c, dtype=float) - self.ambient_c))
+        fault = np.asarray(offset_k, dtype=float) + np.asarray(per_load_k, dtype=float) * share
+        return np.asarray(np.interp(share, _LOADS, self.temperatures) + weather + fault)
 
-    def highest_load(self, temperature_c: ArrayLike, ambient_c: ArrayLike = np.nan) -> NDArray[np.float64]:
-        """The highest load, from 0 to 1, that settles at or below a temperature."""
-        allowed = np.asarray(temperature_c, dtype=float) - self._shift(ambient_c)
-        return np.asarray(np.interp(allowed, self.temperatures, _LOADS))
+    def highest_load(
+        self, limit_c: float, ambient_c: ArrayLike = np.nan, offset_k: ArrayLike = 0, per_load_k: ArrayLike = 0
+    ) -> NDArray[np.float64]:
+        """The highest load, from 0 to 1, that settles at or below `limit_c`."""
+        knots = [self.temperature(load, ambient_c, offset_k, per_load_k) for load in _LOADS]
+        shares = [np.clip((limit_c - low) / np.maximum(high - low, 1e-9), 0, 1) for low, high in pairwise(knots)]
+        return np.asarray(np.tensordot(np.diff(_LOADS), shares, axes=1))
 
 # %% ../../nbs/api/normal/heat_curve.ipynb #5a6d6a78
 def fit_heat_curves(

@@ -16,16 +16,17 @@ from windage.normal.thermal import (
     ThermalModel,
     daily_residuals,
     fit_thermal,
+    resting_residuals,
     thermal_residuals,
 )
 from ..analysis import Analysis, Frames, Models, Scored, Settings, notes_table
 from ...scada.record import Record, Turbine
-from ...signals import component_temperatures, label
+from ...scada.stops import repairs
+from ...signals import component_of, component_temperatures, label
 
 # %% ../../../nbs/api/pipeline/analyses/thermal.ipynb #c0994601
 class Thermal(Analysis):
     name = "thermal"
-    model_type = ThermalModel
 
     def obstacle(self, turbine: Turbine, has_log: bool) -> str | None:
         if not component_temperatures(turbine.signals):
@@ -36,13 +37,17 @@ class Thermal(Analysis):
 
     def fit(self, baseline: Record, fitted: Mapping[str, Any], settings: Settings) -> ThermalModel | None:
         turbine = baseline.turbine
-        return fit_thermal(baseline.grid, turbine.ratings.rated_power_kw or 1, turbine.grid_step)
+        work = repairs(baseline.log, settings.site, turbine.name)
+        last = work[settings.baseline.holds(work["time"])].groupby("component")["time"].max()
+        repaired = {name: last[part] for name in turbine.signals if (part := component_of(name)) and part in last}
+        return fit_thermal(baseline.grid, turbine.ratings.rated_power_kw or 1, turbine.grid_step, repaired)
 
     def score(self, record: Record, models: Models, scored: Frames, settings: Settings) -> Frames:
         model: ThermalModel | None = models.own.get(self.name)
         if model is None or record.grid.empty:
             return {}
-        return {"thermal_daily": daily_residuals(model, record.grid, thermal_residuals(model, record.grid))}
+        daily = daily_residuals(model, record.grid, thermal_residuals(model, record.grid))
+        return {"thermal_daily": daily, "thermal_resting": resting_residuals(model, record.grid)}
 
     def conclude(self, own: Scored, peers: Sequence[Scored], settings: Settings) -> Frames:
         if self.obstacle(own.turbine, has_log=False):
