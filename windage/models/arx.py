@@ -23,7 +23,7 @@ class NotIdentifiable(InputError):
 
 def _inputs(u: ArrayLike) -> list[Floats]:
     inputs = np.asarray(u, dtype=float)
-    if inputs.ndim not in (1, 2):
+    if inputs.ndim not in (1, 2) or inputs.shape[1:] == (0,):
         raise InputError(f"u has the shape {inputs.shape}. Give one row for each time and one column for each input.")
     return [inputs] if inputs.ndim == 1 else list(inputs.T)
 

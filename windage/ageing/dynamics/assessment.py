@@ -4,10 +4,10 @@
 
 # %% auto #0
 __all__ = ['COMPONENTS', 'missing_signals', 'Gauges', 'learn_gauges', 'summarise_hours', 'component_sums', 'Reading',
-           'read_gauge', 'Severity', 'severity', 'severity_trend']
+           'read_gauge', 'Severity', 'severity', 'least_severity', 'severity_trend']
 
-# %% ../../../nbs/api/ageing/dynamics/assessment.ipynb #88370d26
-from dataclasses import dataclass
+# %% ../../../nbs/api/ageing/dynamics/assessment.ipynb #9eb89fc3
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -90,7 +90,7 @@ def component_sums(hours: pd.DataFrame, component: str) -> Floats:
 # %% ../../../nbs/api/ageing/dynamics/assessment.ipynb #06fe1e50
 _DRAWS, _MOST_BLOCKS = 200, 60
 _FEWEST_HOURS, _FEWEST_SECONDS = 3, 300
-_MODEL_ERROR_PCT = 0.25
+_BORROWED_FREEDOM, _MODEL_ERROR_PCT = 4, 0.25
 
 
 @dataclass(frozen=True)
@@ -138,22 +138,34 @@ def severity(baseline: Reading, current: Reading) -> Severity:
     """How far the level fell from `baseline` to `current`."""
     kept_pct = 100 * current.level / baseline.level
     before, after = ((kept_pct * reading.error) ** 2 for reading in (baseline, current))
-    freedom = (before + after) ** 2 / max(before**2 / baseline.freedom + after**2 / current.freedom, 1e-300)
+    borrowed = min(baseline.freedom, _BORROWED_FREEDOM) if before else 0
+    pooled = current.freedom + borrowed
+    after = (current.freedom * after + borrowed * before * baseline.hours / current.hours) / pooled
+    freedom = (before + after) ** 2 / max(before**2 / baseline.freedom + after**2 / pooled, 1e-300)
     loss = Estimate(100 - kept_pct, (before + after) ** 0.5, freedom).widened(_MODEL_ERROR_PCT)
     detectable = float(stdtrit(loss.freedom, _CONFIDENCE) * loss.error)
     if abs(loss.value) <= detectable and loss.margin > _WIDEST_MARGIN_PCT:
         return Severity(detectable_pct=detectable)
     return Severity(loss.value, loss.low, loss.high, "aged" if loss.value > detectable else "no_change", detectable)
 
-# %% ../../../nbs/api/ageing/dynamics/assessment.ipynb #b317b7b8
-_MOST_POINTS = 24
+# %% ../../../nbs/api/ageing/dynamics/assessment.ipynb #493ab4a8
+def least_severity(gauge: PitchRateGauge, baseline_sums: Floats, current: Reading) -> Severity:
+    """The least loss of pitch rate, where only the current period shows a limit."""
+    reached = gauge.least_limit(baseline_sums) if len(baseline_sums) else 0.0
+    if reached <= current.level:
+        return Severity()
+    found = severity(replace(current, level=reached, error=0.0), current)
+    return replace(found, high=100.0) if found.verdict == "aged" else Severity()
+
+# %% ../../../nbs/api/ageing/dynamics/assessment.ipynb #0dade64c
+_MOST_POINTS = 12
 
 
 def severity_trend(gauge: Gauge, hours: pd.DataFrame, component: str, baseline: Reading) -> pd.DataFrame:
-    """`time, severity_pct`: the loss against `baseline` in up to 24 runs of at least six `hours`, with no interval."""
+    """`time, severity_pct`: the loss against `baseline` in up to 12 runs of at least six `hours`, with no interval."""
     used = hours[hours[f"{component}:0"] > 0]
     sums, count = component_sums(used, component), min(_MOST_POINTS, max(len(used) // 6, 1))
-    runs = np.array_split(np.arange(len(used)), count)
+    runs = np.array_split(np.arange(len(used)), count) if len(used) >= _FEWEST_HOURS else []
     levels = np.array([gauge.levels(sums[run].sum(axis=0, keepdims=True))[0] for run in runs])
-    times = used["time"].array[[run[len(run) // 2] for run in runs]]
+    times = used["time"].iloc[[run[len(run) // 2] for run in runs]]
     return pd.DataFrame({"time": times, "severity_pct": 100 * (1 - levels / baseline.level)}).dropna()

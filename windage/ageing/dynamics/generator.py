@@ -21,10 +21,10 @@ _LEAST_SPREAD = 0.15  # of the shape, as a share of its mean; with less, the int
 _LEAST_SHARE = 0.01  # of the mean square current; with less, the signal holds no magnetising current
 
 
-def _windows(hour: Hour, with_reactive: bool) -> Floats:
+def _windows(hour: Hour, usual_reactive: float | None) -> Floats:
     """Rows of the squared current and then the shape's terms."""
     torque = hour.load / hour.speed
-    reactive = [hour.reactive, hour.reactive**2] if with_reactive else []
+    reactive = [] if usual_reactive is None else [(hour.reactive - usual_reactive) ** power for power in (1, 2)]
     terms = [hour.current**2, torque**2, torque * torque**2, *reactive]
     means = np.array([window_means(term, hour.steps(_WINDOW_S)) for term in terms]).T
     return np.asarray(means[np.isfinite(means).all(axis=1)])
@@ -32,24 +32,25 @@ def _windows(hour: Hour, with_reactive: bool) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class GeneratorGauge:
-    """The `shape` of the squared current above its intercept, in A²."""
+    """The `shape` of the squared current above its intercept, in A², at the baseline's `usual_reactive` power."""
 
     shape: Floats
-    with_reactive: bool
+    usual_reactive: float | None
 
     @classmethod
     def learn(cls, hours: Sequence[Hour]) -> "GeneratorGauge | None":
         """None if the hours hold too little current and torque."""
-        with_reactive = any(np.isfinite(hour.reactive).any() for hour in hours)
-        windows = np.vstack([_windows(hour, with_reactive) for hour in hours])
+        reactive = np.concatenate([hour.reactive[np.isfinite(hour.reactive)] for hour in hours])
+        usual_reactive = float(np.median(reactive)) if len(reactive) else None
+        windows = np.vstack([_windows(hour, usual_reactive) for hour in hours])
         if len(windows) < _FEWEST_WINDOWS:
             return None
         columns = np.column_stack([np.ones(len(windows)), windows[:, 1:]])
-        return cls(least_squares(columns, windows[:, 0])[1:], with_reactive)
+        return cls(least_squares(columns, windows[:, 0])[1:], usual_reactive)
 
     def sums(self, hour: Hour) -> Floats:
         """Seconds, and the sums that fit a line of the squared current against the shape."""
-        windows = _windows(hour, self.with_reactive)
+        windows = _windows(hour, self.usual_reactive)
         square, shape = windows[:, 0], windows[:, 1:] @ self.shape
         sums = np.array([len(shape), shape.sum(), square.sum(), shape @ shape, shape @ square])
         return sums * hour.steps(_WINDOW_S) * hour.step_s

@@ -62,10 +62,9 @@ def _signals(rows: pd.DataFrame, turbine: Turbine) -> Floats:
     """The signals of an `Hour` in its order and units, one a row."""
     names = ["wind_speed", "power", speed_signal(turbine), "pitch", "rotor_current", "reactive_power"]
     wind, power, speed, pitch, current, reactive = rows.reindex(columns=names).to_numpy(float).T
-    rated_kw, fine_deg = turbine.ratings.rated_power_kw or np.nan, turbine.ratings.fine_pitch_deg
-    wind = normalised_wind(wind, density_of(rows, turbine.settings.altitude_m))
-    if fine_deg is None:
-        fine_deg = 0.0
+    rated_kw, fine_deg = turbine.ratings.rated_power_kw or np.nan, turbine.ratings.fine_pitch_deg or 0.0
+    density = pd.Series(density_of(rows, turbine.settings.altitude_m))
+    wind = normalised_wind(wind, density.ffill().bfill())  # the weather is often logged more slowly than the rest
     speed = np.where(speed > 0, speed, np.nan)
     return np.array([wind, power / rated_kw, speed, pitch - fine_deg, current, reactive / rated_kw])
 

@@ -10,41 +10,89 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .hours import Hour, least_squares
 from .pitch_rate import OFF_THE_STOP_DEG, pitch_noise_deg
 from ...models.lags import Floats
 
-# %% ../../../nbs/api/ageing/dynamics/pitch_gain.ipynb #e1867d28
-_STRETCH_S = 30.0
-_KEEPING_UP = 0.7
-_FEWEST_ROWS = 200
+# %% ../../../nbs/api/ageing/dynamics/pitch_gain.ipynb #daf5c9bc
+_STRETCH_S, _FEWEST_IN_STRETCH = 30.0, 20
+_FEWEST_IN_HOUR, _FEWEST_ROWS = 30, 200
+_WIDER = 1.4  # a scatter this many times another is more than chance
+_Stretches = NDArray[np.intp]
+
+
+def _keeping_up(hour: Hour, noise_deg: float, integrates: bool) -> tuple[Floats, _Stretches]:
+    """β, β², dβ/dt, ∫ω dt, t and ω, one a row, and the stretch that each column belongs to."""
+    pitch, speed = hour.pitch, hour.speed
+    active = (pitch > OFF_THE_STOP_DEG + 3 * noise_deg) & np.isfinite(speed)
+    at = np.flatnonzero(active[:-2] & active[1:-1] & active[2:]) + 1
+    moved = np.maximum(np.abs(pitch[at] - pitch[at - 1]), np.abs(pitch[at + 1] - pitch[at]))
+    fastest = np.quantile(moved, 0.98) if len(at) else 0.0
+    at = at[moved < max(0.8 * fastest - 3.5 * noise_deg, 0.4 * fastest)]
+    stretch = np.cumsum(~active)[at] + at // max(hour.steps(_STRETCH_S), _FEWEST_IN_STRETCH)
+    integral = np.array([np.nancumsum(speed)[at] - speed[at] / 2, at]) * integrates
+    terms = np.array([pitch[at], pitch[at] ** 2, (pitch[at + 1] - pitch[at - 1]) / 2, *integral, speed[at]])
+    return terms, np.unique(stretch * integrates, return_inverse=True)[1]
+
+# %% ../../../nbs/api/ageing/dynamics/pitch_gain.ipynb #816c29d9
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    """The `terms` less their stretch's mean and times the root of their weight, and the residuals' `scatter` in rpm."""
+
+    terms: Floats
+    freedom: float = 0.0
+    scatter: float = np.nan
+
+    def trust(self, usual_scatter: float) -> float:
+        """An hour that scatters much more than usual has not found its line, and counts for little."""
+        return min(1.0, (_WIDER * usual_scatter / self.scatter) ** 4) if self.freedom else 0.0
+
+
+def _centred(terms: Floats, stretch: _Stretches, weights: Floats) -> Floats:
+    starts = np.flatnonzero(np.diff(stretch, prepend=-1))
+    means = np.add.reduceat(terms * weights, starts, axis=1) / np.maximum(np.add.reduceat(weights, starts), 1e-9)
+    return np.asarray(terms - means[:, stretch])
+
+
+def _lower_third(values: Floats) -> float:
+    return float(np.partition(values, len(values) // 3)[len(values) // 3]) if len(values) else np.nan
+
+
+def _fit_hour(hour: Hour, noise_deg: float, integrates: bool) -> _Fit:
+    terms, stretch = _keeping_up(hour, noise_deg, integrates)
+    count = np.bincount(stretch)
+    if len(stretch) - len(count) < _FEWEST_IN_HOUR:
+        return _Fit(np.empty((6, 0)))
+    weights, telling = np.ones(len(stretch)), count[stretch] >= min(4, count.max())
+    unshrunk = (1 - 1 / count[stretch][telling]) ** -0.5  # a stretch's own mean has taken up some of its scatter
+    for biweight in (False, False, False, True, True):
+        centred = _centred(terms, stretch, weights)
+        weighted = centred * np.sqrt(weights)
+        residual = np.abs(centred[-1] - least_squares(weighted[:-1].T, weighted[-1]) @ centred[:-1])
+        scatter = max(_lower_third(residual[telling] * unshrunk) / 0.43, 1e-9)
+        size = residual / scatter
+        weights = np.maximum(1 - (size / 4.7) ** 2, 0) ** 2 if biweight else 1 / np.maximum(size, 1)
+    weighted, kept = _centred(terms, stretch, weights) * np.sqrt(weights), np.bincount(stretch, weights)
+    lively = np.bincount(stretch, weighted[0] ** 2) > kept * (4 * noise_deg + 0.05) ** 2
+    return _Fit(weighted[:, lively[stretch]], float(np.maximum(kept[lively] - 1, 0).sum()), scatter)
+
+# %% ../../../nbs/api/ageing/dynamics/pitch_gain.ipynb #be85000e
 _PAIRS = np.triu_indices(5)
 
 
-def _stretches(hour: Hour, noise_deg: float) -> tuple[Floats, int]:
-    """Rows of β, β², dβ/dt, ∫ω dt, t and ω, each less its stretch's mean, and the number of stretches."""
-    pitch, speed = hour.pitch, hour.speed
-    active = (pitch > OFF_THE_STOP_DEG + 3 * noise_deg) & np.isfinite(speed)
-    inner = np.flatnonzero(active[:-2] & active[1:-1] & active[2:]) + 1
-    if not len(inner):
-        return np.empty((0, 6)), 0
-    moved = np.maximum(np.abs(pitch[inner] - pitch[inner - 1]), np.abs(pitch[inner + 1] - pitch[inner]))
-    at = inner[moved < _KEEPING_UP * np.quantile(moved, 0.98)]
-    _, stretch = np.unique(np.cumsum(~active)[at] + at // max(hour.steps(_STRETCH_S), 10), return_inverse=True)
-    turned = np.nancumsum(speed)[at] - speed[at] / 2
-    terms = np.array([pitch[at], pitch[at] ** 2, (pitch[at + 1] - pitch[at - 1]) / 2, turned, at, speed[at]])
-    count = np.bincount(stretch)
-    terms -= np.array([np.bincount(stretch, term) / count for term in terms])[:, stretch]
-    lively = np.bincount(stretch, terms[0] ** 2) > count * (4 * noise_deg + 0.05) ** 2
-    return terms.T[lively[stretch]], int(lively.sum())
+def _usual_scatter(fits: Sequence[_Fit]) -> float:
+    return _lower_third(np.array([fit.scatter for fit in fits if fit.freedom]))
 
-# %% ../../../nbs/api/ageing/dynamics/pitch_gain.ipynb #ec8199ae
+
 @dataclass(frozen=True)
 class PitchGainGauge:
     """`bend` is the schedule's b, per degree. `speed_rpm` is a speed near the set point, which keeps the sums small."""
 
     noise_deg: float
+    integrates: bool
+    scatter_rpm: float
     bend: float
     speed_rpm: float
 
@@ -52,21 +100,26 @@ class PitchGainGauge:
     def learn(cls, hours: Sequence[Hour]) -> "PitchGainGauge | None":
         """None if the hours hold too little pitching."""
         noise_deg = pitch_noise_deg(hours)
-        rows = np.vstack([_stretches(hour, noise_deg)[0] for hour in hours])
-        if len(rows) < _FEWEST_ROWS:
+        pitching = [hour for hour in hours if np.any(hour.pitch > 4 * OFF_THE_STOP_DEG)]
+        sample = pitching[:: len(pitching) // 40 + 1]
+        plain, full = (_usual_scatter([_fit_hour(hour, noise_deg, on) for hour in sample]) for on in (False, True))
+        integrates, scatter = (True, full) if plain > _WIDER * full else (False, plain)
+        fits = [_fit_hour(hour, noise_deg, integrates) for hour in pitching]
+        terms = np.hstack([np.empty((6, 0)), *(fit.terms * fit.trust(scatter) ** 0.5 for fit in fits)])
+        if terms.shape[1] < _FEWEST_ROWS:
             return None
-        straight, bent, *_ = least_squares(rows[:, :-1], rows[:, -1])
-        speed_rpm = rows[:, 3] @ rows[:, 4] / (rows[:, 4] @ rows[:, 4])
-        return cls(noise_deg, float(bent / straight), float(speed_rpm)) if straight > 0 else None
+        straight, bent, *_ = least_squares(terms[:-1].T, terms[-1])
+        (speed_rpm,) = least_squares(terms[4:5].T, terms[3])
+        return cls(noise_deg, integrates, scatter, float(bent / straight), float(speed_rpm)) if straight > 0 else None
 
     def sums(self, hour: Hour) -> Floats:
         """Seconds, and the products of the regression's columns. The pitch's own noise is taken out of its square."""
-        rows, stretches = _stretches(hour, self.noise_deg)
-        pitch, square, slope, turned, time, speed = rows.T
+        fit = _fit_hour(hour, self.noise_deg, self.integrates)
+        pitch, square, slope, turned, time, speed = fit.terms
         columns = np.array([pitch + self.bend * square, slope, turned - self.speed_rpm * time, time, speed])
         products = columns @ columns.T
-        products[0, 0] -= (len(rows) - stretches) * self.noise_deg**2
-        return np.append(len(rows) * hour.step_s, products[_PAIRS])
+        products[0, 0] -= fit.freedom * self.noise_deg**2
+        return np.append(fit.freedom * hour.step_s, products[_PAIRS]) * fit.trust(self.scatter_rpm)
 
     def levels(self, sums: Floats) -> Floats:
         """The proportional gain at fine pitch, in degrees for each rpm."""

@@ -18,7 +18,8 @@ from ...models.lags import Floats
 # %% ../../../nbs/api/ageing/dynamics/pitch_rate.ipynb #936e42ad
 OFF_THE_STOP_DEG = 0.5
 _BINS, _BINS_TO_TOP = 120, 80
-_TOP_SHARE, _FEWEST_AT_TOP, _FEWEST_SPEEDS = 0.003, 5, 200
+_TOP_SHARES = (0.003, 0.0002)  # the first withstands spikes, and the second finds a limit that is seldom reached
+_FEWEST_AT_TOP, _FEWEST_SPEEDS = 4, 200
 
 
 def pitch_noise_deg(hours: Sequence[Hour]) -> float:
@@ -44,31 +45,32 @@ def _histogram(speeds: Floats, bin_deg_s: float) -> Floats:
 
 # %% ../../../nbs/api/ageing/dynamics/pitch_rate.ipynb #caffa0cf
 _DECAYS = np.array([-2.0, 0, 1.5, 3, 5, 8, 12])  # per unit of the top speed
-_PILES = np.array([0.02, 0.05, 0.1, 0.17, 0.25, 0.35, 0.5, 0.65, 0.8, 0.95])
+_PILES = np.geomspace(0.06, 10, 12)
 _STRAY = 0.002
-_CLEAR = 10.0  # the log-likelihood by which a limit must beat no limit
-
-
-def _shares(density: Floats) -> Floats:
-    return np.asarray(density / np.maximum(density.sum(axis=-1, keepdims=True), 1e-300))
+_CLEAR = 7.0  # the log-likelihood by which a limit must beat no limit
 
 
 def _log_shares(density: Floats) -> Floats:
     """One row for each candidate, with a little room for stray readings."""
-    return np.log(_shares(density).reshape(-1, density.shape[-1]) * (1 - _STRAY) + _STRAY / density.shape[-1])
+    shares = (density / density.sum(axis=-1, keepdims=True)).reshape(-1, density.shape[-1])
+    return np.asarray(np.log(shares * (1 - _STRAY) + _STRAY / density.shape[-1]))
 
 
-def _fit_limit(counts: Floats, blur_bins: float) -> tuple[Floats, float]:
+def _top(counts: Floats, share: float) -> int:
+    """The bin that `share` of the speeds reach, or the few fastest."""
+    above = np.cumsum(counts[::-1])[::-1]
+    return int(np.count_nonzero(above > max(_FEWEST_AT_TOP, share * above[0]))) - 1
+
+
+def _fit_limit(counts: Floats, top: int, blur_bins: float) -> tuple[Floats, float]:
     """The limit in bins for each row of `counts`, and the log-likelihood by which the first row's beats no limit."""
-    above = np.cumsum(counts[0, ::-1])[::-1]
-    top = np.count_nonzero(above > max(_FEWEST_AT_TOP, _TOP_SHARE * above[0])) - 1
     if top < 10:
         return np.full(len(counts), np.nan), 0.0
     bins = np.arange(int(0.6 * top), min(int(1.4 * top), _BINS))
     limits, x = top * np.arange(0.75, 1.25, 0.003), (bins - bins[0]) / top
     beyond = (bins - limits[:, None, None, None]) / blur_bins
-    tail, pile = _shares(np.exp(-_DECAYS[:, None, None] * x) * ndtr(-beyond)), _shares(np.exp(-(beyond**2) / 2))
-    limited = counts[:, bins] @ _log_shares((1 - _PILES[:, None]) * tail + _PILES[:, None] * pile).T
+    tail, pile = np.exp(-_DECAYS[:, None, None] * beyond * blur_bins / top) * ndtr(-beyond), np.exp(-(beyond**2) / 2)
+    limited = counts[:, bins] @ _log_shares(tail + _PILES[:, None] * top * pile / (blur_bins * np.sqrt(2 * np.pi))).T
     steepness = np.append(0, np.geomspace(0.5, 60, 25))
     unlimited = _log_shares(np.exp(-steepness[:, None, None] * x - steepness[:, None] * x**2)) @ counts[0, bins]
     return limits[limited.argmax(axis=1) // (len(_DECAYS) * len(_PILES))], float(limited[0].max() - unlimited.max())
@@ -87,15 +89,22 @@ class PitchRateGauge:
         """None if the hours hold too little pitching."""
         noise_deg_s = np.sqrt(2) * pitch_noise_deg(hours) / hours[0].step_s
         for span in range(1, hours[0].steps(4) + 1):
-            speeds = np.concatenate([_speeds(hour, span) for hour in hours])
-            top = float(np.quantile(speeds, 1 - _TOP_SHARE)) if len(speeds) >= _FEWEST_SPEEDS else 0.0
+            speeds = np.sort(np.concatenate([_speeds(hour, span) for hour in hours]))[::-1]
+            if len(speeds) < _FEWEST_SPEEDS:
+                return None
+            usual, rare = (float(speeds[max(_FEWEST_AT_TOP, int(share * len(speeds)))]) for share in _TOP_SHARES)
+            top = min(rare, 1.5 * usual)
             if noise_deg_s / span < 0.04 * top:
                 break
         if top <= 5 * noise_deg_s / span:
             return None
-        counts = _histogram(speeds, top / _BINS_TO_TOP)[None]
-        blur_bins = max(np.geomspace(0.5, 10, 25), key=lambda blur: _fit_limit(counts, blur)[1])
-        return cls(span, top / _BINS_TO_TOP, float(blur_bins))
+        bin_deg_s = top / _BINS_TO_TOP
+        counts = _histogram(speeds, bin_deg_s)[None] / span
+        blurs = np.hypot(noise_deg_s / span / bin_deg_s, 0.5) * np.geomspace(0.85, 4, 16)
+        evidence = np.array([_fit_limit(counts, _top(counts[0], _TOP_SHARES[1]), blur)[1] for blur in blurs])
+        # The noise at rest sets the blur, unless the pile is plainly of another width.
+        plain = evidence.max() - evidence[2] > _CLEAR
+        return cls(span, bin_deg_s, float(blurs[evidence.argmax() if plain else 2]))
 
     @property
     def speeds_deg_s(self) -> Floats:
@@ -109,5 +118,13 @@ class PitchRateGauge:
 
     def levels(self, sums: Floats) -> Floats:
         """The rate limit in °/s."""
-        limits, evidence = _fit_limit(sums[:, 1:], self.blur_bins)
-        return limits * (self.bin_deg_s if evidence > _CLEAR else np.nan)
+        counts = sums[:, 1:]
+        for share in _TOP_SHARES:
+            limits, evidence = _fit_limit(counts, _top(counts[0], share), self.blur_bins)
+            if evidence > _CLEAR:
+                return limits * self.bin_deg_s
+        return np.full(len(sums), np.nan)
+
+    def least_limit(self, sums: Floats) -> float:
+        """A speed in °/s that the drive surely reached in the hours of `sums`, whether or not that was its limit."""
+        return (_top(sums[:, 1:].sum(axis=0), _TOP_SHARES[0] / 3) - 2 * self.blur_bins) * self.bin_deg_s

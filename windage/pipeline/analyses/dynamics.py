@@ -19,6 +19,7 @@ from windage.ageing.dynamics.assessment import (
     Severity,
     component_sums,
     learn_gauges,
+    least_severity,
     missing_signals,
     read_gauge,
     severity,
@@ -26,7 +27,9 @@ from windage.ageing.dynamics.assessment import (
     summarise_hours,
 )
 from ...ageing.dynamics.hours import SLOWEST_STEP
+from ...ageing.dynamics.pitch_rate import PitchRateGauge
 from ...ageing.dynamics.shifts import coefficient_shifts, unexplained_shift
+from ...models.lags import Floats
 from ..analysis import Analysis, Finding, Frames, Models, Scored, Settings, findings_table, notes_table
 from ..stages import join
 from ...scada.record import Record, Turbine
@@ -105,14 +108,14 @@ def _last_repair(own: Scored, component: str, settings: Settings) -> pd.Timestam
     return times.max() if len(times) else None
 
 
-def _pitch_speeds(gauges: Gauges, periods: Sequence[pd.DataFrame]) -> Frames:
-    counts = [component_sums(hours, "pitch_rate")[:, 1:].sum(axis=0) for hours in periods]
-    if gauges.pitch_rate is None or not all(count.any() for count in counts):
+def _pitch_speeds(gauge: PitchRateGauge, sums: Sequence[Floats]) -> Frames:
+    counts = [of_period[:, 1:].sum(axis=0) for of_period in sums]
+    if not all(count.any() for count in counts):
         return {}
     shares = {
         name: 100 * count / count.sum() for name, count in zip(("baseline_pct", "current_pct"), counts, strict=True)
     }
-    return {"dynamics_pitch_speeds": pd.DataFrame({"speed_deg_s": gauges.pitch_rate.speeds_deg_s, **shares})}
+    return {"dynamics_pitch_speeds": pd.DataFrame({"speed_deg_s": gauge.speeds_deg_s, **shares})}
 
 
 def _assess(own: Scored, hours: pd.DataFrame, component: str, settings: Settings) -> _Outcome:
@@ -124,8 +127,14 @@ def _assess(own: Scored, hours: pd.DataFrame, component: str, settings: Settings
     repaired = _last_repair(own, component, settings)
     periods = _periods(hours, settings, repaired)
     restart = "" if repaired is None else f"Its baseline restarts with the repair of {repaired:%Y-%m-%d}."
-    evidence = _pitch_speeds(gauges, periods) if component == "pitch_rate" else {}
-    before, after = (read_gauge(gauge, component_sums(period, component)) for period in periods)
+    sums = [component_sums(period, component) for period in periods]
+    evidence = _pitch_speeds(gauge, sums) if isinstance(gauge, PitchRateGauge) else {}
+    before, after = (read_gauge(gauge, of_period) for of_period in sums)
+    if isinstance(gauge, PitchRateGauge) and before is None and after is not None:
+        found = least_severity(gauge, sums[0], after)
+        if found.verdict == "aged":
+            note = f"The baseline never reached its limit, so the loss is at least this large. {restart}"
+            return _Outcome(found, note.strip(), {"current": after.level, "current_hours": after.hours}, evidence)
     if before is None or after is None:
         note = f"The {'baseline' if before is None else 'current period'} has too few hours {exercise}. {restart}"
         return _Outcome(note=note.strip(), evidence=evidence)
@@ -134,7 +143,9 @@ def _assess(own: Scored, hours: pd.DataFrame, component: str, settings: Settings
         note = f"Only a loss above {found.detectable_pct:.0f}% would have shown; it needs more hours {exercise}."
     elif found.severity_pct < -found.detectable_pct:
         note = f"It is up by {-found.severity_pct:.1f}%, which ageing does not do: suspect a sensor or a new setting."
-    trend = severity_trend(gauge, hours[hours["time"] < settings.current.end], component, before)
+    between = hours[(hours["time"] >= settings.baseline.end) & (hours["time"] < settings.current.start)]
+    young, now = _periods(hours, settings, None)
+    trend = join(severity_trend(gauge, stretch, component, before) for stretch in (young, between, now))
     details = {"baseline": before.level, "current": after.level}
     details |= {"baseline_hours": before.hours, "current_hours": after.hours}
     evidence["dynamics_trend"] = trend.assign(component=component)
@@ -189,7 +200,6 @@ class Dynamics(Analysis):
         "dynamics.csv": ("turbine", "component", "severity_pct", "low", "high", "verdict"),
         "dynamics_arx.csv": ("turbine", "model", "polynomial", "lag", "baseline", "current", "shift", "low", "high"),
     }
-    model_type = Gauges
 
     def obstacle(self, turbine: Turbine, has_log: bool) -> str | None:
         wanted = (
