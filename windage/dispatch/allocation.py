@@ -13,7 +13,7 @@ from ..errors import InputError
 
 # %% ../../nbs/api/dispatch/allocation.ipynb #2892109e
 _Floats = NDArray[np.float64]
-_CHUNK_VALUES = 100_000
+_CHUNK_ROWS, _MOST_SEARCHED = 1024, 12
 
 
 def _share_out(cut: _Floats, rate: _Floats, room: _Floats) -> _Floats:
@@ -41,14 +41,25 @@ def _kept(order: NDArray[np.intp], minimum: _Floats, demand: _Floats) -> NDArray
     return kept
 
 
+def _best_choice(ceiling: _Floats, minimum: _Floats, demand: _Floats) -> NDArray[np.bool_]:
+    """The turbines that reach furthest: of all choices in a small farm, and of two orders in a large one."""
+    count = ceiling.shape[1]
+    if count <= _MOST_SEARCHED:
+        choices = (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(float)
+        reach = np.where(minimum @ choices.T <= demand[:, None] + 1e-9, ceiling @ choices.T, -1)
+        return np.asarray(choices[reach.argmax(axis=1)] > 0)
+    preferences = (-ceiling, minimum / np.maximum(ceiling, 1e-9))
+    one, other = (_kept(np.argsort(preference, kind="stable"), minimum, demand) for preference in preferences)
+    return np.where(((ceiling * one).sum(axis=1) >= (ceiling * other).sum(axis=1))[:, None], one, other)
+
+
 def _running(ceiling: _Floats, minimum: _Floats, severity: _Floats, demand: _Floats) -> NDArray[np.bool_]:
     running = _kept(np.lexsort((-ceiling, severity)), minimum, demand)
-    for preference in (-ceiling, minimum / np.maximum(ceiling, 1e-9)):
-        reach = (ceiling * running).sum(axis=1)
-        short = np.flatnonzero(reach < demand)
-        other = _kept(np.argsort(preference[short], kind="stable"), minimum[short], demand[short])
-        better = (ceiling[short] * other).sum(axis=1) > reach[short] + 1e-9
-        running[short[better]] = other[better]
+    reach = (ceiling * running).sum(axis=1)
+    short = np.flatnonzero(reach < demand)
+    other = _best_choice(ceiling[short], minimum[short], demand[short])
+    better = (ceiling[short] * other).sum(axis=1) > reach[short] + 1e-9
+    running[short[better]] = other[better]
     return running
 
 # %% ../../nbs/api/dispatch/allocation.ipynb #f7f92fba
@@ -79,11 +90,10 @@ def allocate(
         "minimum_kw": (minimum_kw, ceiling.shape),
     }
     arrays = [_checked("ceiling_kw", ceiling, ceiling.shape), *(_checked(name, *how) for name, how in given.items())]
-    setpoints, rows = np.empty(ceiling.shape), max(1, _CHUNK_VALUES // max(1, ceiling.shape[1]))
-    for start in range(0, len(ceiling), rows):
-        setpoints[start : start + rows] = _allocate(
-            *(np.ascontiguousarray(array[start : start + rows]) for array in arrays)
-        )
+    setpoints = np.empty(ceiling.shape)
+    for start in range(0, len(ceiling), _CHUNK_ROWS):
+        rows = slice(start, start + _CHUNK_ROWS)
+        setpoints[rows] = _allocate(*(np.ascontiguousarray(array[rows]) for array in arrays))
     return setpoints.reshape(np.shape(ceiling_kw))
 
 

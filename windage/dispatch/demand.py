@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Demand', 'parse_demand']
 
-# %% ../../nbs/api/dispatch/demand.ipynb #c307405b
+# %% ../../nbs/api/dispatch/demand.ipynb #89ed1aae
+import os
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -113,6 +114,6 @@ def parse_demand(text: str, site: Site | None = None) -> Demand:
         if not 0 <= number < 1e9:
             raise InputError(f'The demand "{text}" is negative or beyond any farm. {_FORMS}')
         return Demand(number * _FACTORS[unit], relative=unit == "%")
-    if not Path(text).is_file():
+    if not os.path.isfile(text):  # noqa: PTH113, since pathlib raises on text that cannot be a path
         raise InputError(f'The demand "{text}" is neither a figure nor a file that exists. {_FORMS}')
     return _read_demand(Path(text), site or Site())

@@ -129,8 +129,9 @@ def _temperatures(
 def _gains(
     member: Member, times: _Times, hours: _Floats, powers: _Floats, severity: _Floats, capped: NDArray[np.bool_]
 ) -> pd.DataFrame:
-    """`powers` has rows of available, dispatched and proportional kW."""
-    starts, hours = np.flatnonzero(np.diff(times // DAY, prepend=-1)), hours * (powers[0] > 0)
+    """`powers` has rows of available, dispatched and proportional kW. `hours` is zero where the turbine has no data."""
+    starts = np.flatnonzero(np.diff(times // DAY, prepend=-1))
+    known, hours = np.add.reduceat(hours, starts) > 0, hours * (powers[0] > 0)
     loads = powers[1:] / member.rated_power_kw
     names = (
         "hours",
@@ -145,8 +146,7 @@ def _gains(
     terms = np.vstack([np.ones(len(times)), capped, powers / 1000, severity, generator_torque(loads)]) * hours
     sums = dict(zip(names, np.add.reduceat(terms, starts, axis=1), strict=True))
     keys = {"time": as_times(times[starts] // DAY * DAY), "turbine": member.name}
-    daily = pd.DataFrame(keys | sums | _temperatures(member, times, loads, hours, starts))
-    daily = daily[daily["hours"] > 0]
+    daily = pd.DataFrame(keys | sums | _temperatures(member, times, loads, hours, starts))[known]
     means = [*names[5:], "temperature_c", "proportional_c"]
     return daily.assign(**daily[means].div(daily["hours"], axis=0))
 
@@ -182,7 +182,12 @@ def dispatch_farm(
     hours = np.where(present, steps, steps.max()).min(axis=0)
     daily = pd.concat(
         _gains(
-            one, times, hours, np.stack([available[i], setpoints[i], shares[i]]), severity[i], ceiling[i] < available[i]
+            one,
+            times,
+            hours * present[i],
+            np.stack([available[i], setpoints[i], shares[i]]),
+            severity[i],
+            ceiling[i] < available[i],
         )
         for i, one in enumerate(members)
     )
@@ -205,13 +210,13 @@ def dispatch_farm(
 
 # %% ../../nbs/api/dispatch/farm.ipynb #ee3cc8c7
 def summarise_gains(daily: pd.DataFrame) -> pd.DataFrame:
-    """One row per turbine from the daily gains, the most relieved first.
+    """One row per turbine that had any power, from the daily gains, the most relieved first.
 
     `torque_change_pct` and `temperature_change_k` are against proportional dispatch. The temperature is that of the
     turbine's worst alarm on the days when it was the worst, or on all days if it had none.
     """
     rows = []
-    for turbine, days in daily.groupby("turbine"):
+    for turbine, days in daily[daily["hours"] > 0].groupby("turbine") if len(daily) else ():
         signal = (days["severity"] * days["hours"] + 1e-9).groupby(days["signal"]).sum().idxmax()
         watched = days[days["signal"] == signal]
         torque = np.average(days[["torque", "proportional_torque"]], axis=0, weights=days["hours"])

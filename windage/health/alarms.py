@@ -19,7 +19,7 @@ from ..signals import component_of
 
 # %% ../../nbs/api/health/alarms.ipynb #e56b5f83
 _CHECKS = ("surge", "sudden", "slow", "shared")
-_MERGE_GAP = pd.Timedelta(hours=72)
+_MERGE_GAP, _RECENT_DAYS = pd.Timedelta(hours=72), 14
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,10 @@ class Alarm:
 
 
 def _signal_alarms(
-    signal: str, evidence: Evidence, weekly: pd.Series, surge_h: pd.Series, first: int, repaired: pd.DatetimeIndex
+    signal: str, evidence: Evidence, recent: pd.Series, surge_h: pd.Series, first: int, repaired: pd.DatetimeIndex
 ) -> Iterator[Alarm]:
-    """`weekly` is the week's mean excess, and NaN where the week was too calm to clear an alarm."""
-    days, seen = pd.DatetimeIndex(weekly.index), evidence.excess[signal].notna().to_numpy()
+    """`recent` is the mean excess of 14 days, and NaN where the last week was too calm to clear an alarm."""
+    days, seen = pd.DatetimeIndex(recent.index), evidence.excess[signal].notna().to_numpy()
     daily_checks = [(getattr(evidence, check)[signal].to_numpy() > 1) & seen for check in _CHECKS[1:]]
     fired = np.array([surge_h.notna().to_numpy(), *daily_checks])
     firing = fired.any(axis=0)
@@ -62,7 +62,7 @@ def _signal_alarms(
                 evidence.sudden_threshold[signal].iloc[day],
             )
         start = days[day] + (pd.Timedelta(minutes=round(60 * surge_h.iloc[day])) if check == "surge" else DAY)
-        cool = quiet[day:] & (weekly.to_numpy()[day:] - level < threshold / 2)
+        cool = quiet[day:] & (recent.to_numpy()[day:] - level < threshold / 2)
         end = min([*(days[day:][cool][:1] + DAY), *repaired[repaired > days[day]][:1]], default=None)
         if end is None or end > start:
             yield Alarm(signal, start, end, check, float(level), float(threshold))
@@ -83,11 +83,11 @@ def raise_alarms(
     first = int(surge_h.index.searchsorted(baseline_end))
     trusted = surge_h.iloc[:first].count() <= 0.02 * evidence.residual.iloc[:first].count()
     calm = evidence.energy.rolling(7, min_periods=1).max() < evidence.energy.iloc[:first].quantile(2 / 3)
-    weekly, alarms = recent_mean(evidence.excess, evidence.energy, 7).mask(calm), []
+    recent, alarms = recent_mean(evidence.excess, evidence.energy, _RECENT_DAYS).mask(calm), []
     for signal in surge_h.columns:
         repaired = pd.DatetimeIndex([time for time, part in repairs if part == component_of(signal)], tz="UTC")
         surges = surge_h[signal] * (1 if trusted[signal] else np.nan)
-        alarms += _signal_alarms(signal, evidence, weekly[signal], surges, first, repaired)
+        alarms += _signal_alarms(signal, evidence, recent[signal], surges, first, repaired)
     return sorted(alarms, key=lambda alarm: (alarm.start, alarm.signal))
 
 # %% ../../nbs/api/health/alarms.ipynb #5816adbe
@@ -118,7 +118,7 @@ def _states(alarm: Alarm, evidence: Evidence, load: pd.DataFrame) -> pd.DataFram
     heat = residual if alarm.check == "shared" else excess - alarm.level_k
     terms = np.nan_to_num(np.array([x**0, heat, x, residual, x * x, x * residual]) * energy * np.isfinite(heat))
     seen = np.isfinite(heat)
-    weight, *sums = pd.DataFrame(terms.T).rolling(14, min_periods=1).sum().to_numpy()[seen].T
+    weight, *sums = pd.DataFrame(terms.T).rolling(_RECENT_DAYS, min_periods=1).sum().to_numpy()[seen].T
     heat, x, y, xx, xy = sums / weight
     slope = np.maximum((xy - x * y) / (xx - x * x + 0.05**2), 0)
     known = pd.DataFrame(
@@ -137,7 +137,7 @@ def _states(alarm: Alarm, evidence: Evidence, load: pd.DataFrame) -> pd.DataFram
 
 
 def known_states(alarms: Sequence[Alarm], evidence: Evidence, load: pd.DataFrame) -> pd.DataFrame:
-    """A row for each judged day of each alarm, which holds from `time` to `until`; `until` is empty in an alarm's latest."""
+    """A row for each judged day of each alarm. It holds from `time` to `until`, which is empty while it lasts."""
     parts = [_states(alarm, evidence, load) for alarm in alarms]
     table = (pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()).reindex(columns=_STATE_COLUMNS)
     times = {name: pd.to_datetime(table[name], utc=True).dt.as_unit("us") for name in ("time", "until")}

@@ -107,9 +107,9 @@ def _weigh(residual: pd.DataFrame, common: pd.DataFrame, energy: pd.DataFrame, s
     noise = excess.diff().abs().rolling(90, min_periods=10).median().shift().ffill() / _MEDIAN_DIFFERENCE
     level = excess.rolling(42, min_periods=7).median().shift(7)
     sudden_threshold = (_NOISE_FACTOR * noise.fillna(1)).clip(lower=_SUDDEN_K)
-    # A turbine must itself have warmed: it is no fault of its own if the peers cool.
+    # At least half of an excess must be the turbine's own warming: it is no fault of its own if the peers cool.
     own_rise = residual - residual.rolling(42, min_periods=7).median().shift(7)
-    sudden = _least_of_three((excess - level).clip(upper=own_rise + _SUDDEN_K)) / sudden_threshold
+    sudden = _least_of_three((excess - level).clip(upper=2 * own_rise)) / sudden_threshold
     monthly, monthly_residual = (recent_mean(values, energy, 28, fewest=14) for values in (excess, residual))
     slow_threshold = pd.DataFrame(slow_k.to_dict(), excess.index)
     slow = monthly.clip(upper=2 * monthly_residual) / slow_threshold

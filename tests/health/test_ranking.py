@@ -1,0 +1,47 @@
+import pandas as pd
+import pytest
+
+from windage.health.ranking import Stakes, published_weights, rank_by_severity, with_severity
+from windage.site import Site, load_site
+
+CASE = pd.DataFrame(
+    [
+        ("T1", "gearbox", "healthy"),
+        ("T5", "gearbox", "faulty"),
+        ("T5", "pitch", "sub_healthy"),
+        ("T6", "generator", "sub_healthy"),
+    ],
+    columns=["turbine", "component", "fault_degree"],
+)
+
+
+def test_the_papers_case_from_its_tables():
+    assert published_weights(CASE, Stakes.of(Site())).round(4).to_dict() == {"T5": 0.6924, "T6": 0.3076}
+    assert published_weights(CASE[3:], Stakes.of(Site())).to_dict() == {"T6": pytest.approx(1)}
+    assert published_weights(CASE[:1], Stakes.of(Site())).empty
+
+
+def test_ratings_of_the_components():
+    stakes = Stakes.of(Site())
+    parts = ("gearbox", "generator", "converter", "pitch", "main_bearing", "rotor", "transformer")
+    assert [stakes.downtime[part] for part in parts] == [9, 1, 5, 1, 9, 1, 1]
+    assert [stakes.cost[part] for part in parts] == [1, 9, 5, 1, 1, 1, 1]
+
+
+def test_the_site_file_overrides_the_tables_and_the_criteria():
+    components = {"gearbox": {"downtime_days": 0}, "generator": {"downtime_days": 30}}
+    stakes = Stakes.of(load_site({"components": components, "health": {"pairwise": [[1, 1, 1]] * 3}}))
+    assert published_weights(CASE, stakes)["T5"] == pytest.approx((9 / 14 + 0.1 + 0.1) / 3)
+
+
+def test_severity_grows_with_the_excess_and_decides_the_rank():
+    states = pd.DataFrame({"turbine": ["A", "B"], "component": "gearbox", "excess_k": [3.0, 12.0], "threshold_k": 2.0})
+    states = with_severity(states, Stakes.of(Site()))
+    assert states["fault_degree"].tolist() == ["sub_healthy", "faulty"]
+    assert states["severity"].tolist() == pytest.approx([0.3 * (3 + 3 + 1 / 15) / 9, 1.2 * (5.4 + 3 + 1 / 15) / 9])
+    others = pd.DataFrame(
+        {"turbine": ["C", "D", "E"], "component": "gearbox", "severity": 0.0, "nearness": [0.1, 0.8, None]}
+    )
+    table = rank_by_severity(pd.concat([states, others.assign(fault_degree=["healthy", "healthy", "unknown"])]))
+    assert table["turbine"].tolist() == ["B", "A", "D", "C", "E"]
+    assert table["rank"].tolist() == [1, 2, 3, 4, pd.NA] and table["weight"].sum() == pytest.approx(1)
