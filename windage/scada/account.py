@@ -7,6 +7,7 @@ __all__ = ['ColumnUse', 'FileUse', 'Account', 'counts_table', 'listing']
 
 # %% ../../nbs/api/scada/account.ipynb #c7cf69b8
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -51,6 +52,16 @@ class Account:
         """Count what was dropped. `turbine` is "" where it is not known."""
         if rows:
             self._counts[turbine, signal, reason] += int(rows)
+
+    @property
+    def remarks(self) -> dict[str, list[str]]:
+        """Each notice's sentence with what it is about, in a form that can be saved and adopted."""
+        return {sentence: list(about) for sentence, about in self._notices.items()}
+
+    def adopt(self, remarks: Mapping[str, Sequence[str]]) -> None:
+        """Add the `remarks` of another account, such as a worker's or an earlier run's."""
+        for sentence, about in remarks.items():
+            self._notices.setdefault(sentence, {}).update(dict.fromkeys(about))
 
     def add_counts(self, counts: pd.DataFrame) -> None:
         """Add the counts that `tidy` gives, with a notice where rows disagree."""

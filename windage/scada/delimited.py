@@ -200,7 +200,8 @@ def _delimiter(lines: Sequence[str]) -> str:
     sample = filled[:3] + filled[3:][-30:]
     merits = {delimiter: merit(delimiter) for delimiter in "\t;|,"}
     best = max(merits, key=lambda delimiter: merits[delimiter])
-    if merits[best][0] >= len(sample) / 3 or not merit(_SPACES[1])[0] > 2 * merits[best][0] + len(sample) / 2:
+    spaced = len(_split(filled[-1], best)) < 3 and merit(_SPACES[1])[0] > 2 * merits[best][0] + len(sample) / 2
+    if merits[best][0] >= len(sample) / 3 or not spaced:
         return best
     return _SPACES[0] if merit(_SPACES[0])[1] > 1 and _even(sample, _SPACES[0]) else _SPACES[1]
 

@@ -76,6 +76,8 @@ _REASONS = {
     "stray_stamp": "a stamp years away from the rest",
     "no_turbine": "no turbine",
     "malformed_row": "too many or too few cells",
+    "repeated_header": "the header over again",
+    "text_row": "only a line of text",
 }
 
 
@@ -245,7 +247,7 @@ class _Reader:
                 else ""
             )
             sentence = f"{reasons[reason]:,} {'row has' if reasons[reason] == 1 else 'rows have'} {fault}{example}"
-            if reasons[reason] > (max(self._rows.total(), 10) if self._rows else 0):
+            if reason in _ADVICE and reasons[reason] > (max(self._rows.total(), 10) if self._rows else 0):
                 where = self._found.table.where(min(self._found.time.values())) if "stamp" in fault else self._name
                 raise InputError(f"{where}: {sentence}.\n{_ADVICE[reason]}")
             if reasons[reason]:

@@ -41,6 +41,8 @@ def _look_up(table: str, text: str) -> str:
 def _interpret(entry: Sequence[str], style: str, codes: dict[str, str]) -> tuple[str, str, str]:
     """An entry's kind, category and component. `style` is `logbook`, `categorised` or "" for any other log."""
     status, group, code, message, part = entry
+    if status in KINDS and group in CATEGORIES and not codes.keys() & {code, message}:
+        return status, group, part  # a log that has been read before reads back as it is
     given = next((codes[key] for key in (code, message, group, status) if key in codes), "")
     kind = given if given in KINDS else "stop" if given else status if status in KINDS else _look_up("kinds", status)
     said = _look_up("messages", message)
@@ -57,10 +59,7 @@ def _interpret(entry: Sequence[str], style: str, codes: dict[str, str]) -> tuple
     category = category or _look_up("categories", status) or _look_up("categories", message)
     unexplained = "forced" if kind in ("stop", "failure") and not (style == "categorised" and not group) else "other"
     category = {"repair": "maintenance", "failure": "forced"}.get(kind, category) if style == "logbook" else category
-    # A log that is already canonical is read back as it is.
-    known = status in KINDS and group in CATEGORIES
-    component = part if known else _look_up("components", part) or _look_up("components", message)
-    return kind, category or unexplained, component
+    return kind, category or unexplained, _look_up("components", part) or _look_up("components", message)
 
 # %% ../../nbs/api/scada/status.ipynb #b29767c7
 def _durations(cells: pa.Array, name: str, where: str) -> Micros:

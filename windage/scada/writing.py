@@ -7,7 +7,6 @@ __all__ = ['write_csv', 'write_table', 'resample', 'convert']
 
 # %% ../../nbs/api/scada/writing.ipynb #627bd0d2
 import gzip
-import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -17,30 +16,28 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..atomic import replacing
 from ..errors import InputError
 from .account import Account
 from .cells import RUNNABLE
 from .formats import CANONICAL
 from .names import align
 from .quality import without_flagged
+from .reading import all_batches
 from .record import empty_log
 from .resampling import aggregate, infer_step
 from .sources import PathLike
-from .spool import Spool, flag_turbine
+from .spool import deal_out, flag_turbine, tidy_rows
 from .survey import Inputs, listed
+from ..signals import describe
 from ..site import SiteLike, TurbineSettings, load_site
 
 # %% ../../nbs/api/scada/writing.ipynb #c72b1548
 @contextmanager
 def _whole(path: Path) -> Iterator[Path]:
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
+        with replacing(path) as partial:
             yield partial
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
 
@@ -174,12 +171,14 @@ def convert(data: Inputs, out: PathLike, site: SiteLike = None, step: str | pd.T
     ):
         raise InputError(f"{out} is one of the inputs. Write the result to another file.")
     with tempfile.TemporaryDirectory(prefix="windage-") as folder:
-        spool = Spool(Path(folder), data, site, account)
-        aligned = align(spool.turbines, empty_log(), site, account)[1]
+        files = deal_out(all_batches(data, site, account), Path(folder))
+        aligned = align(files, empty_log(), site, account)[1]
+        signals = list({one.taken_for: 0 for use in account.files for one in use.columns if describe(one.taken_for)})
 
         def tables() -> Iterator[pd.DataFrame]:
-            for name in spool.turbines:
-                rows = _valid(name, spool.rows(name), aligned.for_turbine(name), account).reindex(columns=spool.signals)
+            for name, file in sorted(files.items()):
+                rows = _valid(name, tidy_rows(name, file, account), aligned.for_turbine(name), account)
+                rows = rows.reindex(columns=signals)
                 yield _with_keys(name, _resampled(name, rows, length) if length else rows.astype("float32"))
 
         write_table(tables(), out)

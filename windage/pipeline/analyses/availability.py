@@ -5,12 +5,148 @@
 # %% auto #0
 __all__ = ['ANALYSIS', 'Availability']
 
-# %% ../../../nbs/api/pipeline/analyses/availability.ipynb #1d41970c
-from ..analysis import Analysis
+# %% ../../../nbs/api/pipeline/analyses/availability.ipynb #2027d4c4
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...periods import Period
+from ..analysis import Analysis, Finding, Frames, Models, Scored, Settings, findings_table, notes_table
+from ...scada.availability import CAUSES, DOWN, Ledger, make_ledger, power_rows
+from ...scada.record import Record, Turbine
+from ...scada.stops import repairs
+from ...site import Site
+
+# %% ../../../nbs/api/pipeline/analyses/availability.ipynb #aac9c56e
+def _summary(ledger: Ledger, total: pd.Series, price: float) -> pd.DataFrame:
+    forced = ledger.stops.loc[ledger.stops["category"] == "forced", "hours"]
+    sources = {"log": ledger.has_log, "data": total["data_hours"] > 0}
+    row = {
+        "hours": total["hours"],
+        "stops": len(ledger.stops),
+        "forced_stops": len(forced),
+        "down_hours": total["down_hours"],
+        "availability": total["availability"],
+        "energy_availability": total["energy_availability"],
+        "produced_mwh": total["produced_kwh"] / 1000 if sources["data"] else np.nan,
+        "lost_mwh": total["down_kwh"] / 1000,
+        "lost_value": total["down_kwh"] / 1000 * price,
+        "running_share": total["running_share"],
+        "mtbf_hours": (total["hours"] - total["down_hours"]) / len(forced) if len(forced) else np.nan,
+        "mttr_hours": forced.mean(),
+        "source": " and ".join(name for name, used in sources.items() if used),
+    }
+    return pd.DataFrame([row])
+
+
+def _losses(total: pd.Series, price: float) -> pd.DataFrame:
+    stops, hours, kwh = (total[[f"{name}_{what}" for name in CAUSES]].to_numpy() for what in ("stops", "hours", "kwh"))
+    columns = {"stops": stops.astype(int), "hours": hours, "lost_mwh": kwh / 1000, "lost_value": kwh / 1000 * price}
+    return pd.DataFrame({"category": CAUSES, **columns})[(stops > 0) | (hours > 0)]
+
+
+def _monthly(totals: pd.DataFrame, months: pd.DatetimeIndex) -> pd.DataFrame:
+    columns = ["hours", "availability", "energy_availability", "produced_kwh"]
+    columns += [f"{name}_{what}" for what in ("hours", "kwh") for name in CAUSES]
+    return totals[columns].assign(month=months)[["month", *columns]][totals["hours"] > 0]
+
+# %% ../../../nbs/api/pipeline/analyses/availability.ipynb #e17ef258
+_EXPECTED, _POOR = 0.95, 0.85
+_SHORTEST_JUDGED_HOURS = 28 * 24
+
+
+def _findings(stops: pd.DataFrame, total: pd.Series, current: Period, site: Site) -> list[Finding]:
+    if not (total["availability"] < _EXPECTED and total["hours"] >= _SHORTEST_JUDGED_HOURS):
+        return []
+    down = stops[stops["category"].isin(DOWN) & (stops["end"] > current.start) & (stops["start"] < current.end)]
+    hours = (down["end"].clip(upper=current.end) - down["start"].clip(lower=current.start)) / pd.Timedelta(hours=1)
+    by_cause = hours.groupby([down["category"], down["message"], down["component"]]).sum()
+    category, message, component = by_cause.index[by_cause.argmax()]
+    cause = (
+        "stops that no log explains" if category == "unlogged" else f'"{message}"' if message else f"{category} stops"
+    )
+    cost = f", which lost {total['down_kwh'] / 1000:,.0f} MWh" if total["down_kwh"] >= 1000 else ""
+    if cost and site.energy_price_per_mwh:
+        cost += f" ({total['down_kwh'] / 1000 * site.energy_price_per_mwh:,.0f} {site.currency}".rstrip() + ")"
+    sentence = (
+        f"Availability was {total['availability']:.1%} in {current}: down for {total['down_hours']:,.0f} h{cost}. "
+        f"The largest cause was {cause}, at {by_cause.max():,.0f} h."
+    )
+    level = "act" if total["availability"] < _POOR else "watch"
+    score = (1 - total["availability"]) / (1 - _EXPECTED)
+    return [Finding("availability", component or "turbine", "", level, float(score), sentence)]
+
+
+def _notes(ledger: Ledger, total: pd.Series, turbine: Turbine) -> list[str]:
+    stops, priced = ledger.stops, not np.isnan(total["down_kwh"])
+    open_ended, unpriced = stops["end"].isna().sum(), (stops["hours"] * (1 - stops["priced"])).sum()
+    notes = {
+        "Stops are taken from power and wind, without their causes. A status log would add those.": (
+            priced and not ledger.has_log
+        ),
+        "No availability is given, as the data covers less than half of its span and there is no status log.": (
+            priced and not ledger.has_log and np.isnan(total["availability"])
+        ),
+        "No availability is given: it needs a log of stops, or power and wind.": not priced and not ledger.has_log,
+        "Lost energy is not known: it needs power and wind.": not priced and ledger.has_log,
+        f"Logged stops with no end: {open_ended:,}. They are counted, and add no hours.": open_ended > 0,
+        f"Lost energy leaves out {unpriced:,.0f} h of stops that have no wind reading.": priced and unpriced >= 1,
+        "Rows are more than an hour apart, so short stops are missed and lost energy is rough.": (
+            priced and turbine.step > pd.Timedelta(hours=1)
+        ),
+    }
+    return [note for note, holds in notes.items() if holds]
 
 # %% ../../../nbs/api/pipeline/analyses/availability.ipynb #511098f2
 class Availability(Analysis):
     name = "availability"
+    public = {
+        "stops.csv": ("turbine", "start", "end", "hours", "category", "code", "message", "component", "lost_kwh"),
+        "availability.csv": (
+            "turbine",
+            "hours",
+            "stops",
+            "down_hours",
+            "availability",
+            "energy_availability",
+            "lost_mwh",
+        ),
+        "losses.csv": ("turbine", "category", "stops", "hours", "lost_mwh", "lost_value"),
+        "repairs.csv": ("turbine", "time", "component", "note", "source"),
+    }
+
+    def obstacle(self, turbine: Turbine, has_log: bool) -> str | None:
+        if has_log or not turbine.lacks("power", "wind_speed"):
+            return None
+        return "Stops and availability need a status log, or both power and wind speed."
+
+    def score(self, record: Record, models: Models, scored: Frames, settings: Settings) -> Frames:
+        if record.rows.empty or record.turbine.lacks("power"):
+            return {}
+        return {"availability_power": power_rows(record.grid, record.turbine.ratings)}
+
+    def conclude(self, own: Scored, peers: Sequence[Scored], settings: Settings) -> Frames:
+        turbine, site, current = own.turbine, settings.site, settings.current
+        tables = {"repairs": repairs(own.log, site, turbine.name)}
+        if self.obstacle(turbine, not own.log.empty):
+            return tables
+        rows = own.series("availability_power", ["power", "offered_kw", "stopped", "curtailed"])
+        ledger = make_ledger(own.log, rows, turbine.grid_step, turbine.ratings.rated_power_kw)
+        span = ledger.span or own.span
+        first = span.start.normalize().replace(day=1)
+        months = pd.date_range(first, max(span.end, first) + pd.offsets.MonthBegin(), freq="MS")
+        whole = pd.DatetimeIndex([span.start, span.end + pd.Timedelta(microseconds=1)])
+        recent = pd.DatetimeIndex([current.start, current.end])
+        total, price = ledger.totals(whole).iloc[0], site.energy_price_per_mwh or np.nan
+        return tables | {
+            "stops": ledger.stops,
+            "availability": _summary(ledger, total, price),
+            "losses": _losses(total, price),
+            "availability_monthly": _monthly(ledger.totals(months), months[:-1]),
+            "findings": findings_table(_findings(ledger.stops, ledger.totals(recent).iloc[0], current, site)),
+            "notes": notes_table(self.name, _notes(ledger, total, turbine)),
+        }
 
 
 ANALYSIS = Availability()
