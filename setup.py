@@ -18,5 +18,5 @@ setup(
     entry_points={"console_scripts": settings["console_scripts"].split()},
     packages=[*find_packages(include=["windage", "windage.*"]), "windage.templates"],
     package_dir={"windage": "windage", "windage.templates": "nbs/reports"},
-    package_data={"": ["*.ipynb", "*.toml", "*.css", "*.j2", "py.typed"]},
+    package_data={"": ["*.ipynb", "*.toml", "*.css", "*.html", "py.typed"]},
 )
