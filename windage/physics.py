@@ -23,7 +23,8 @@ def air_density(
     temp = np.asarray(temp_c, dtype=float)
     saturation_pa = 610.94 * np.exp(17.625 * temp / (temp + 243.04))
     vapour_pa = np.asarray(humidity, dtype=float) * saturation_pa
-    return (np.asarray(pressure_pa, dtype=float) - 0.378 * vapour_pa) / (_DRY_AIR * (temp + 273.15))
+    density: NDArray[np.float64] = (np.asarray(pressure_pa) - 0.378 * vapour_pa) / (_DRY_AIR * (temp + 273.15))
+    return density
 
 
 def pressure_at(altitude_m: float) -> float:
@@ -46,9 +47,12 @@ def density_of(rows: pd.DataFrame, altitude_m: float | None = None) -> NDArray[n
 def wind_power_kw(wind_speed: ArrayLike, density: ArrayLike, rotor_diameter_m: float) -> NDArray[np.float64]:
     """The power of the wind that passes through a rotor, from m/s and kg/m³."""
     swept_area = np.pi * (rotor_diameter_m / 2) ** 2
-    return 0.5 * np.asarray(density, dtype=float) * swept_area * np.asarray(wind_speed, dtype=float) ** 3 / 1000
+    watts: NDArray[np.float64] = 0.5 * np.asarray(density) * swept_area * np.asarray(wind_speed, dtype=float) ** 3
+    return watts / 1000
 
 
 def normalised_wind(wind_speed: ArrayLike, density: ArrayLike) -> NDArray[np.float64]:
     """The wind speed in m/s that carries the same power at `STANDARD_DENSITY`."""
-    return np.asarray(wind_speed, dtype=float) * np.cbrt(np.asarray(density, dtype=float) / STANDARD_DENSITY)
+    scale = np.cbrt(np.asarray(density, dtype=float) / STANDARD_DENSITY)
+    wind: NDArray[np.float64] = scale * np.asarray(wind_speed, dtype=float)
+    return wind

@@ -25,7 +25,8 @@ from ..stats.kde import Density, bootstrap_modes, kde, scott_bandwidth
 
 # %% ../../nbs/api/ageing/criteria.ipynb #2892109e
 _Floats = NDArray[np.float64]
-_FEWEST, _FEW, _RESAMPLES, _COURSE_RESAMPLES = 10, 30, 1000, 200
+_FEWEST, _FEW, _FEWEST_BLOCKS = 10, 30, 8
+_RESAMPLES, _COURSE_RESAMPLES = 1000, 200
 _BLOCKS_S = (14 * 86_400, 7 * 86_400, 86_400, 6 * 3600, 3600, 600, 60)
 
 
@@ -38,9 +39,12 @@ class _Sample:
         rows = slice(*np.searchsorted(self.seconds, [period.start.timestamp(), period.end.timestamp()]))
         return _Sample(self.seconds[rows], self.values[rows])
 
+    def filled(self, length_s: int) -> int:
+        """How many blocks of that length hold a sample."""
+        return int(np.count_nonzero(np.diff(self.seconds // length_s))) + 1
+
     def blocks(self) -> NDArray[np.int64] | None:
-        labellings = (self.seconds // length for length in _BLOCKS_S)
-        return next((labels for labels in labellings if np.count_nonzero(np.diff(labels)) >= 7), None)
+        return next((self.seconds // length for length in _BLOCKS_S if self.filled(length) >= _FEWEST_BLOCKS), None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +103,14 @@ def _obstacle(quantity: str, turbine: Turbine, current: Period) -> str | None:
     return None if current.end > current.start else "No data follows the baseline."
 
 
+def _caveat(pair: list[_Sample]) -> str:
+    count, days = min(len(part.values) for part in pair), min(part.filled(86_400) for part in pair)
+    if count >= _FEW and days >= _FEWEST_BLOCKS:
+        return ""
+    spread = "one day" if days == 1 else f"{days} days"
+    return f" As few as {count:,} samples and {spread} stand for a period, so the interval is probably too narrow."
+
+
 def _compare(
     quantity: str, samples: pd.DataFrame, turbine: Turbine, periods: list[Period], factor: float
 ) -> _Comparison:
@@ -119,8 +131,7 @@ def _compare(
         row |= {"benchmark": modes[0].density.mode, "current": modes[1].density.mode}
     if np.isnan((ratios := _ratios(quantity, *modes))[0]):
         return _Comparison(row | {"note": f"Cannot assess. A ratio needs both modes above zero. {note}"})
-    note += f" One period has only {min(counts)} samples." * (min(counts) < _FEW)
-    row |= _estimate(ratios) | {"note": note, "bandwidth": modes[0].density.bandwidth}
+    row |= _estimate(ratios) | {"note": note + _caveat(pair), "bandwidth": modes[0].density.bandwidth}
     return _Comparison(row, sample, modes, ratios)
 
 # %% ../../nbs/api/ageing/criteria.ipynb #38e2b5e5

@@ -31,7 +31,7 @@ def _samples(
 ) -> pd.DataFrame:
     columns = {"value": values, "offset": offset, "ambient_temp": ambient_temp}
     table = pd.DataFrame(columns, index=values.index, dtype="float32").assign(quantity=quantity)
-    return table[np.isfinite(table["value"])]
+    return table[table["value"].abs() < np.inf]
 
 
 def reference_wind_ms(turbine: Turbine) -> float | None:
@@ -153,7 +153,7 @@ def criterion_obstacle(criterion: str, turbine: Turbine) -> str | None:
 
 def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
     table = pd.concat(parts).sort_index(kind="stable")
-    table.insert(0, "quantity", pd.Categorical(table.pop("quantity"), [*CRITERIA, "power_range"]))
+    table.insert(0, "quantity", table.pop("quantity").astype(pd.CategoricalDtype([*CRITERIA, "power_range"])))
     return table.set_axis(pd.DatetimeIndex(table.index, name="time").as_unit("us")).reset_index()
 
 

@@ -25,7 +25,7 @@ def range_flags(values: NDArray[np.floating], signal: Signal) -> NDArray[np.int8
 
     A code such as 999 is a sentinel only outside the signal's range: 999 kW is an ordinary power.
     """
-    flags = np.isnan(values).astype(np.int8)
+    flags: NDArray[np.int8] = np.isnan(values).astype(np.int8)
     outside = np.flatnonzero((values < signal.low) | (values > signal.high))
     suspect = values[outside].astype(float)
     coded = np.isin(suspect.round(2), _SENTINELS) | (np.abs(suspect) >= 99_999)
@@ -34,7 +34,10 @@ def range_flags(values: NDArray[np.floating], signal: Signal) -> NDArray[np.int8
     flags[outside] = np.where(coded, _SENTINEL, _OUT_OF_RANGE)
     return flags
 
-# %% ../../nbs/api/scada/quality.ipynb #337d4147
+# %% ../../nbs/api/scada/quality.ipynb #fa6e7676
+_MEMORY = pd.Timedelta(days=7)
+
+
 def _frozen_after(name: str, values: NDArray[np.floating], step: pd.Timedelta) -> NDArray[np.int64] | int:
     """How many repeats in a row make a reading frozen."""
 
@@ -65,7 +68,8 @@ def _frozen(name: str, rows: pd.DataFrame, load: NDArray[np.floating], step: pd.
         same &= rows["wind_speed"].diff().to_numpy() == 0
     # Repeats count while the signal should move, but a pause does not end the run: only a new value does.
     counted = np.cumsum(same & should_move)
-    before_run = counted[np.arange(len(values)) - run_length(same)]
+    remembered = np.minimum(run_length(same), max(_MEMORY // step, 6))
+    before_run = counted[np.arange(len(values)) - remembered]
     frozen: NDArray[np.bool_] = counted - before_run >= _frozen_after(name, values, step)
     return frozen
 

@@ -7,6 +7,7 @@ __all__ = ['SNAPSHOT', 'MIXED', 'Ratings', 'infer_ratings']
 
 # %% ../../nbs/api/scada/ratings.ipynb #88370d26
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,7 +53,7 @@ class Ratings:
 def _without_wild(values: pd.Series) -> NDArray[np.float64]:
     """The positive readings in falling order, without a few that stand far above all the others."""
     falling = np.sort(values[values > 0].to_numpy(float))[::-1]
-    upper = falling[: min(len(falling) // 50 + 4, len(falling) // 2 + 1)]
+    upper = falling[: min(len(falling) // 50 + 4, len(falling) // 10 + 2)]
     gaps = np.flatnonzero(upper[:-1] > 1.5 * upper[1:])
     return falling[gaps[-1] + 1 :] if len(gaps) else falling
 
@@ -148,9 +149,9 @@ def _rated_wind_ms(measured: pd.DataFrame, curve: pd.DataFrame, rated_kw: float)
     return round(_wind_at_top(curve), 1)
 
 # %% ../../nbs/api/scada/ratings.ipynb #ad9fdf73
-def _control(rows: pd.DataFrame, rated_kw: float) -> dict[str, object]:
+def _control(rows: pd.DataFrame, rated_kw: float) -> dict[str, Any]:
     """Fine pitch, rated speed and the band of region 3, as far as the rows show them."""
-    found: dict[str, object] = {}
+    found: dict[str, Any] = {}
     load = rows["power"] / rated_kw
     free = load > 0.02
     if "pitch" in rows and (pitch := rows.loc[load.between(0.1, 0.5), "pitch"]).count():
@@ -175,7 +176,7 @@ def infer_ratings(rows: pd.DataFrame, settings: TurbineSettings) -> Ratings:
     if rated_kw is None or "power" not in rows:
         return Ratings(**given)
     rated_kw = settings.rated_power_kw or float(f"{rated_kw:.3g}")
-    found: dict[str, object] = {"rated_power_kw": rated_kw}
+    found: dict[str, Any] = {"rated_power_kw": rated_kw}
     curve = pd.DataFrame({"wind_speed": [], "power": []})
     if "wind_speed" in rows:
         curve = _carried_on(measured := _power_curve(rows, rated_kw), rated_kw)

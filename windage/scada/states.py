@@ -52,7 +52,7 @@ def _curtailed(
     return (at_setpoint | pitched_out | flat) & (load < 0.95)
 
 # %% ../../nbs/api/scada/states.ipynb #8297d2b0
-def operating_state(rows: pd.DataFrame, ratings: Ratings, step: pd.Timedelta) -> pd.Categorical:
+def operating_state(rows: pd.DataFrame, ratings: Ratings, step: pd.Timedelta) -> "pd.Categorical[str]":
     """One of `STATES` for each of one turbine's cleaned `rows`.
 
     Intervals longer than an hour mix many states, so they are never called `starting` for a stop inside them, nor

@@ -64,7 +64,7 @@ def _with_spread(name: str, mean: Floats, std: Floats) -> Columns:
 def _averaged(wind: Floats, spread: Floats, gain: Floats, setpoint_kw: Floats) -> Columns:
     # The rotor's area and inertia smooth away part of what the anemometer sees.
     points = [_steady(wind + 0.8 * node * spread, gain, setpoint_kw) for node in _NODES]
-    columns = {}
+    columns: Columns = {}
     for name in points[0]:
         values = np.array([point[name] for point in points])
         mean = _WEIGHTS @ values
@@ -116,7 +116,7 @@ def _anemometer(wind: Floats, spread: Floats, noise: Noise, faults: Sequence[Fau
 def _vibration(wind: Floats, sigma: Floats, noise: Noise, faults: Sequence[Fault]) -> Columns:
     level = (0.02 + 0.008 * wind + 0.05 * sigma) * (1 + planted(faults, noise.seconds, "vibration") / 100)
     level *= np.exp(noise.stream("tower").normal(0, 0.05) + 0.015 * noise.red("damping", 5 * DAY_S))
-    columns = {}
+    columns: Columns = {}
     for name, share in (("nacelle_accel_x", 1.0), ("nacelle_accel_y", 0.6)):
         rms = share * level * np.exp(0.1 * noise.red(f"{name} level", 600))
         if is_averaged(noise):

@@ -136,7 +136,8 @@ def running_share(entries: Sequence[Entry], noise: Noise) -> Floats:
     after = np.cumsum(ends - starts)
     corners, stopped_s = np.ravel([starts, ends], "F"), np.ravel([after - (ends - starts), after], "F")
     so_far = np.interp(np.arange(noise.rows + 1) * noise.step_s, corners, stopped_s)
-    return np.round(1 - np.diff(so_far) / noise.step_s, 5 if is_averaged(noise) else 0).clip(0, 1)
+    share: Floats = 1 - np.diff(so_far) / noise.step_s
+    return share.round(5 if is_averaged(noise) else 0).clip(0, 1)
 
 
 def status_log(turbine: str, entries: Sequence[Entry], end_s: float) -> pd.DataFrame:

@@ -76,7 +76,7 @@ class _Grid:
         return (int((self.high - self.low) / self.spacing) + 2 * _MARGIN + 65) // 64 * 64
 
     def at(self, position: ArrayLike) -> _Floats:
-        return self.low + (np.asarray(position, dtype=float) - _MARGIN) * self.spacing
+        return np.asarray(self.low + (np.asarray(position) - _MARGIN) * self.spacing, dtype=float)
 
     def counts(self, sample: _Floats, groups: NDArray[np.intp] | None = None) -> _Floats:
         """The sample on the grid, with a row for each group."""

@@ -3,7 +3,8 @@
 One thread, the best of several runs, on a gamma sample. All sides use one bandwidth; ours is timed with its input
 checks and with finding that bandwidth, and the peers are handed it. scipy evaluates 64 points between the extremes
 and refines the best with a bounded optimiser, to a hundredth of a bandwidth. KDEpy fits each resample on 1,024 points.
-The modes must lie within 2% of a bandwidth of the exact one, and the bootstrap intervals' ends within 15% of their width.
+The modes must lie within 2% of a bandwidth of the exact one, and the ends of the two bootstrap intervals within 15%
+of their width.
 """
 
 import numpy as np
