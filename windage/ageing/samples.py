@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..normal.vibration import mean_square
 from ..periods import DAY
 from ..physics import density_of, wind_power_kw
 from ..scada.ratings import MIXED, SNAPSHOT
@@ -90,10 +91,8 @@ def accelerometers(turbine: Turbine) -> list[str]:
 
 
 def _mean_square(rows: pd.DataFrame, axis: str, step: pd.Timedelta) -> pd.Series:
-    square = (rows.filter([axis, f"{axis}_std"]).astype(float) ** 2).sum(axis=1, skipna=False)
-    if step < SNAPSHOT or f"{axis}_std" in rows:
-        return square
-    return square.where(rows[axis].groupby(_windows(rows.index, DAY)).transform("min") >= 0)
+    is_snapshot = step < SNAPSHOT and f"{axis}_std" not in rows
+    return rows[axis].astype(float) ** 2 if is_snapshot else mean_square(rows, axis)
 
 
 def _vibration(rows: pd.DataFrame, turbine: Turbine) -> list[pd.DataFrame]:
