@@ -16,11 +16,13 @@ from typing import Any
 from ..errors import InputError
 from ..periods import Period, as_period
 from ..pipeline import batch, memory
-from ..pipeline.intake import Inputs, Request, gather
+from ..pipeline.intake import Request
+from ..pipeline.sources import gather
 from ..pipeline.stages import with_demand
 from ..pipeline.stored import open_results, period_from_json
 from ..pipeline.workers import Workers, hire
 from ..reports.run import Run
+from ..scada.survey import Inputs
 from ..site import Site, SiteLike, load_site
 from ..store.files import write_json
 from ..store.folder import MANIFEST, drafting, inventory, publish, read_manifest
@@ -50,10 +52,10 @@ def _site(given: SiteLike) -> Site:
 
 
 def analyse(
-    data: Inputs = None,
+    data: Inputs | None = None,
     site: SiteLike = None,
     *,
-    status: Inputs = None,
+    status: Inputs | None = None,
     baseline: str | None = None,
     current: str | None = None,
     only: str | Iterable[str] | None = None,
@@ -127,11 +129,11 @@ def execute(
 
 
 def run(
-    data: Inputs = None,
+    data: Inputs | None = None,
     out: PathText = "out",
     site: SiteLike = None,
     *,
-    status: Inputs = None,
+    status: Inputs | None = None,
     baseline: str | None = None,
     current: str | None = None,
     only: str | Sequence[str] | None = None,
@@ -149,15 +151,13 @@ def run(
     """
     settings, periods = _site(site), (as_period(baseline), as_period(current))
     sources = gather(data, status, settings)
-    if not sources.data and not sources.logs:
-        raise InputError("There is nothing to analyse. Give SCADA files, status logs or both.")
     return execute(Request(sources, settings, *periods, only=only), out, reports, template, jobs, scheduler)
 
 # %% ../../nbs/api/api/runs.ipynb #c06afbe2
 def _continue(
     folder: PathText,
-    data: Inputs = None,
-    status: Inputs = None,
+    data: Inputs | None = None,
+    status: Inputs | None = None,
     *,
     site: SiteLike = None,
     demand: str | None = None,
@@ -184,9 +184,9 @@ def _continue(
 
 def update(
     folder: PathText,
-    data: Inputs = None,
+    data: Inputs | None = None,
     *,
-    status: Inputs = None,
+    status: Inputs | None = None,
     site: SiteLike = None,
     reports: bool = True,
     template: PathText | None = None,

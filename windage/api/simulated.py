@@ -15,7 +15,8 @@ import tomli_w
 
 from .runs import PathText, execute
 from ..periods import Period
-from ..pipeline.intake import Request, Sources
+from ..pipeline.intake import Request
+from ..pipeline.sources import Sources
 from ..reports.run import Run
 from ..scada.writing import write_csv, write_table
 from ..signals import label
@@ -73,6 +74,6 @@ def demo(out: PathText = "demo", *, reports: bool = True, jobs: int | None = Non
         for aged in fast.truth.to_dict("records")
     ]
     site = load_site(farm.site | {"energy_price_per_mwh": 70, "currency": "EUR"})
-    sources = Sources([farm.data, fast.data], [farm.status], planted)
+    sources = Sources([farm.data, fast.data], [farm.status], {sentence: [""] for sentence in planted})
     request = Request(sources, site, Period.parse("2020-01-01/2020-12-31"), simulated=True)
     return execute(request, out, reports, None, jobs, None)

@@ -85,6 +85,9 @@ class Analysis:
         """
         return None
 
+    def check(self, site: Site) -> None:
+        """Raise `InputError` for settings that the analysis cannot use, before any work is done."""
+
     def fit_pool(self, baselines: Sequence[Record], settings: Settings) -> Any:
         return None
 

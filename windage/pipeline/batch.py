@@ -16,6 +16,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..atomic import replacing
 from ..errors import RunError
 from ..periods import DAY, Period
 from . import stages, tasks
@@ -26,7 +27,8 @@ from .stored import Stored, period_to_json, turbine_from_json, turbine_to_json
 from .tasks import Job
 from .workers import Failure, Tasks, Workers, with_progress
 from ..scada.writing import write_csv
-from ..store.files import digest, replacing, write_json
+from ..site import Site
+from ..store.files import digest, write_json
 from ..store.folder import FORMAT_VERSION, MANIFEST
 from ..store.receipts import Desk, Receipt, code_fingerprint
 from ..store.series import write_frame
@@ -137,8 +139,7 @@ def _write_farm(batch: _Batch, demand_key: str) -> list[str]:
         name, _, kind = file.rpartition(".")
         if kind == "csv":
             exported.append(f"tables/{file}")
-            with replacing(draft / exported[-1]) as scratch:
-                write_csv(tables[name], scratch)
+            write_csv(tables[name], draft / exported[-1])
         elif name not in filled:
             files[name] = [f"tables/{file}/empty.parquet"]
             write_frame(draft / files[name][0], stages.empty_series(columns))
@@ -150,18 +151,17 @@ def _write_farm(batch: _Batch, demand_key: str) -> list[str]:
 _DEMAND = "data/demand.csv"
 
 
-def _with_kept_demand(desk: Desk, settings: Settings, adding: bool) -> tuple[Settings, str]:
-    """Settings whose demand, if it is a file, is the draft's copy; and a fingerprint of the demand."""
-    site, demand = settings.site, settings.site.dispatch.demand
+def _with_kept_demand(desk: Desk, site: Site, adding: bool) -> tuple[Site, str]:
+    """A site whose demand, if it is a file, is the draft's copy; and a fingerprint of the demand."""
+    demand = site.dispatch.demand
     sources = [Path(demand), *([desk.folder / _DEMAND] if adding and Path(demand).is_absolute() else [])]
     source = next((path for path in sources if path.is_file()), None)
     (desk.draft / _DEMAND).unlink(missing_ok=True)
     if source is None:
-        return settings, demand
+        return site, demand
     with replacing(desk.draft / _DEMAND) as scratch:
         shutil.copyfile(source, scratch)
-    site = stages.with_demand(site, str(desk.draft / _DEMAND))
-    return replace(settings, site=site), digest(source.read_bytes().hex())
+    return stages.with_demand(site, str(desk.draft / _DEMAND)), digest(source.read_bytes().hex())
 
 
 def _turbine_entry(batch: _Batch, name: str, id_: str) -> dict[str, Any]:
@@ -181,9 +181,11 @@ def _model_key(settings: Settings, names: Sequence[str]) -> str:
 def build(desk: Desk, request: Request, workers: Workers) -> tuple[dict[str, Any], list[str]]:
     """Fill the draft with everything but the reports. Gives its `run.json` and the paths of its files."""
     names = tuple(analysis.name for analysis in stages.select(request.only))
+    usable, demand_key = _with_kept_demand(desk, request.site, request.earlier is not None)
+    stages.check(stages.select(names), usable)
     intake = take_in(desk, request, workers)
     asked = settle(intake.site, intake.span, request.baseline, request.current)
-    settings, demand_key = _with_kept_demand(desk, asked, request.earlier is not None)
+    settings = replace(asked, site=stages.with_demand(asked.site, usable.dispatch.demand))
     batch = _Batch(Job(desk, settings, names, _model_key(asked, names)), workers)
     types, keys = _fit(batch, intake)
     scored = batch.run("Scoring", {n: partial(tasks.score, batch.job, one, keys[n]) for n, one in batch.alive.items()})
@@ -209,8 +211,8 @@ def build(desk: Desk, request: Request, workers: Workers) -> tuple[dict[str, Any
             "analyses": names,
         },
         "inputs": intake.inputs,
-        "input_notices": intake.notices,
-        "notices": intake.notices + period_notices(intake.span, asked),
+        "remarks": intake.account.remarks,
+        "notices": intake.account.notices + period_notices(intake.span, asked),
         "turbines": {name: _turbine_entry(batch, name, id_) for name, id_ in sorted(intake.ids.items())},
     }
     write_json(desk.draft / MANIFEST, manifest, indent=1)

@@ -8,7 +8,6 @@ __all__ = ['InMemory', 'analyse']
 # %% ../../nbs/api/pipeline/memory.ipynb #d0449583
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import pandas as pd
 
@@ -18,6 +17,7 @@ from .analysis import Analysis, Frames, Models, Settings
 from windage.pipeline.plan import (
     baseline_record,
     by_time,
+    data_span,
     log_span,
     period_notices,
     scored_record,
@@ -25,8 +25,13 @@ from windage.pipeline.plan import (
     turbine_span,
 )
 from .results import Results
+from .sources import gather
+from ..scada.account import Account
+from ..scada.names import align
+from ..scada.reading import read_scada
 from ..scada.record import Record, Turbine, describe_turbine, empty_log
-from ..signals import describe
+from ..scada.status import read_status
+from ..scada.survey import Inputs
 from ..site import SiteLike, load_site
 
 # %% ../../nbs/api/pipeline/memory.ipynb #b4804cf4
@@ -85,39 +90,44 @@ def _work_through(
     return scored
 
 
+def _farm_frames(analyses: Sequence[Analysis], farm: Sequence[InMemory], span: Period, settings: Settings) -> Frames:
+    frames = stages.conclude_farm(analyses, farm, settings)
+    if span.end > settings.baseline.end:
+        after = Period(settings.baseline.end.floor("D"), span.end.ceil("D"))
+        frames |= stages.score_farm(analyses, farm, after, settings)
+    for file, columns in stages.public_files(analyses).items():
+        name = file.rpartition(".")[0]
+        if name not in frames and all(one.series(name).empty for one in farm):
+            frames[name] = stages.empty_series(columns)
+    return frames
+
+
 def analyse(
-    data: Any = None,
+    data: Inputs | None = None,
     site: SiteLike = None,
     *,
-    status: Any = None,
+    status: Inputs | None = None,
     baseline: Period | str | None = None,
     current: Period | str | None = None,
     only: str | Iterable[str] | None = None,
 ) -> Results:
-    """Run the analyses in memory."""
-    site, analyses, log = load_site(site), stages.select(only), empty_log() if status is None else status
-    raws = dict.fromkeys(log["turbine"].unique(), pd.DataFrame())
-    if data is not None:
-        data = data.assign(time=data["time"].dt.as_unit("us")).drop_duplicates(["turbine", "time"], keep="last")
-        signals = dict.fromkeys((name for name in data if describe(name)), "float32")
-        raws |= {str(n): g[["time", *signals]].sort_values("time").astype(signals) for n, g in data.groupby("turbine")}
-    span = (
-        log_span(log["start"]) if data is None else Period(data["time"].min(), data["time"].max() + pd.Timedelta("1s"))
-    )
-    settings = settle(site, span, as_period(baseline), as_period(current))
-    logged = log_span(log["start"]) if len(log) else span
-    turbines = {name: _unscored(name, rows, log, logged, settings) for name, rows in sorted(raws.items())}
+    """Read `data` and `status` whole, and run the analyses."""
+    site, analyses, account = load_site(site), stages.select(only), Account()
+    stages.check(analyses, site)
+    sources = gather(data, status, site)
+    account.adopt(sources.remarks)
+    groups = read_scada(sources.data, site, account).groupby("turbine") if sources.data else ()
+    raws = {str(name): rows.drop(columns="turbine").reset_index(drop=True) for name, rows in groups}
+    log, site = align(raws, read_status(sources.logs, site, account) if sources.logs else empty_log(), site, account)
+    logged = log_span(log["start"]) if len(log) else None
+    span = data_span([(rows["time"].iloc[0], rows["time"].iloc[-1]) for rows in raws.values()], logged)
+    settings, unread = settle(site, span, as_period(baseline), as_period(current)), account.counts()
+    turbines = {}
+    for name in sorted({*raws, *log["turbine"].unique()}):
+        turbines[name] = _unscored(name, raws.get(name, pd.DataFrame()), log, logged or span, settings)
+        turbines[name].tables.update(stages.opening_tables(name, unread[unread["turbine"] == name]))
     for names in stages.turbine_types(one.turbine for one in turbines.values()):
         turbines |= _work_through(analyses, {name: turbines[name] for name in names}, settings)
-    farm = list(turbines.values())
-    tables = stages.conclude_farm(analyses, farm, settings)
-    if span.end > settings.baseline.end:
-        tables |= stages.score_farm(
-            analyses, farm, Period(settings.baseline.end.floor("D"), span.end.ceil("D")), settings
-        )
-    for file, columns in stages.public_files(analyses).items():
-        name = file.rpartition(".")[0]
-        if name not in tables and all(one.series(name).empty for one in farm):
-            tables[name] = stages.empty_series(columns)
-    names = tuple(analysis.name for analysis in analyses)
-    return Results(settings, names, turbines, tables, tuple(period_notices(span, settings)))
+    frames = _farm_frames(analyses, list(turbines.values()), span, settings)
+    notices = (*account.notices, *period_notices(span, settings))
+    return Results(settings, tuple(analysis.name for analysis in analyses), turbines, frames, notices)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..periods import Period
 from .quality import flag_values, without_flagged
-from .ratings import Ratings, infer_ratings
+from .ratings import MIXED, Ratings, infer_ratings
 from .resampling import TEN_MINUTES, aggregate, infer_step
 from .states import PRODUCING, operating_state
 from ..site import TurbineSettings
@@ -80,7 +80,7 @@ def with_faulty_time(log: pd.DataFrame, baseline: Period) -> pd.DataFrame:
 def _labelled(rows: pd.DataFrame, step: pd.Timedelta, ratings: Ratings, log: pd.DataFrame) -> pd.DataFrame:
     state = operating_state(rows, ratings, step)
     stops = log[log["kind"].isin(["stop", "faulty"])]
-    if step > pd.Timedelta(hours=1):
+    if step > MIXED:
         stops = stops[stops["end"] - stops["start"] >= step / 4]
     logged = overlapped(rows.index, step, stops)
     labels = pd.DataFrame({"state": state, "logged": logged, "normal": state.isin(PRODUCING) & ~logged}, rows.index)
@@ -101,7 +101,7 @@ class Record:
     def clean(cls, turbine: Turbine, span: Period, raw: pd.DataFrame, log: pd.DataFrame) -> "Record":
         """Flag and label `raw` rows, which are indexed by time, sorted and distinct."""
         raw = raw.reindex(columns=sorted({*raw.columns, *turbine.signals}))
-        flags = flag_values(raw, turbine.step, turbine.ratings.rated_power_kw)
+        flags = flag_values(raw, turbine.step, turbine.ratings.rated_power_kw, turbine.ratings.reached)
         good = without_flagged(raw, flags[list(turbine.signals)])
         return cls(turbine, span, _labelled(good, turbine.step, turbine.ratings, log), flags, log)
 

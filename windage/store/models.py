@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..atomic import replacing
 from ..errors import InputError
-from .files import replacing
 
 # %% ../../nbs/api/store/models.ipynb #6b3782a3
 def _encode(value: Any, arrays: dict[str, Any]) -> Any:

@@ -13,8 +13,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..atomic import replacing
 from ..periods import Period
-from .files import replacing
 
 # %% ../../nbs/api/store/series.ipynb #0a5f2593
 _GROUP_ROWS = 32_768
