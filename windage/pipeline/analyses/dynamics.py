@@ -31,10 +31,10 @@ from ...ageing.dynamics.pitch_rate import PitchRateGauge
 from ...ageing.dynamics.shifts import coefficient_shifts, unexplained_shift
 from ...models.lags import Floats
 from ..analysis import Analysis, Finding, Frames, Models, Scored, Settings, findings_table, notes_table
-from ..stages import join
 from ...scada.record import Record, Turbine
 from ...scada.stops import repairs
 from ...signals import label
+from ...store.series import join
 
 # %% ../../../nbs/api/pipeline/analyses/dynamics.ipynb #a7cb14f0
 @dataclass(frozen=True)
@@ -145,7 +145,7 @@ def _assess(own: Scored, hours: pd.DataFrame, component: str, settings: Settings
         note = f"It is up by {-found.severity_pct:.1f}%, which ageing does not do: suspect a sensor or a new setting."
     between = hours[(hours["time"] >= settings.baseline.end) & (hours["time"] < settings.current.start)]
     young, now = _periods(hours, settings, None)
-    trend = join(severity_trend(gauge, stretch, component, before) for stretch in (young, between, now))
+    trend = join([severity_trend(gauge, stretch, component, before) for stretch in (young, between, now)])
     details = {"baseline": before.level, "current": after.level}
     details |= {"baseline_hours": before.hours, "current_hours": after.hours}
     evidence["dynamics_trend"] = trend.assign(component=component)
@@ -231,7 +231,7 @@ class Dynamics(Analysis):
             "notes": notes_table(self.name, _notes(outcomes, unexplained_shift(*periods))),
         }
         for name in sorted({name for one in outcomes.values() for name in one.evidence}):
-            tables[name] = join(one.evidence[name] for one in outcomes.values() if name in one.evidence)
+            tables[name] = join([one.evidence[name] for one in outcomes.values() if name in one.evidence])
         return tables
 
 
