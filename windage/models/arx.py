@@ -108,7 +108,7 @@ class Arx:
         from scipy.signal import lfilter  # a second to import, which fitting should not pay
 
         inputs = _inputs(u)
-        present = np.isfinite(inputs).all(axis=0)
+        present = np.asarray(np.isfinite(inputs).all(axis=0))
         joined = complete_rows(present, _breaks(follows, len(present)), 1)
         starts, ends = np.flatnonzero(present & ~joined), np.flatnonzero(present & ~np.append(joined[1:], False))
         output, polynomial = np.full(len(present), np.nan), np.append(1, self.a)
@@ -151,7 +151,7 @@ def _reduce(triangle: Floats, rows: int, have: Sequence[Term], want: Sequence[Te
             "Give longer stretches without a gap, or use a lower order."
         )
     columns = [0] * intercept + [1 + have.index(term) for term in want] + [-1]
-    reduced: Floats = np.linalg.qr(triangle[:, columns], mode="r")
+    reduced = np.asarray(np.linalg.qr(triangle[:, columns], mode="r"))
     _check_rank(reduced[:-1, :-1], np.array([-1] * intercept + [signal for signal, _ in want]))
     return reduced
 
@@ -172,7 +172,7 @@ def fit_arx(
     """
     signals = _signals(y, u)
     orders, delays = _for_each("nb", nb, len(signals) - 1, 1), _for_each("delay", delay, len(signals) - 1, 0)
-    terms = _terms(*_for_each("na", na, 1, 0), nb=orders, delays=delays)
+    terms = _terms(_for_each("na", na, 1, 0)[0], orders, delays)
     triangle, rows = lag_triangle(signals, [*terms, (0, 0)], _breaks(follows, len(signals[0])))
     triangle = _reduce(triangle, rows, terms, terms, intercept)
     inverse = np.linalg.inv(triangle[:-1, :-1])

@@ -76,7 +76,7 @@ def _cholesky(gram: Floats, scale: Floats) -> Floats | None:
 def _householder(blocks: Iterator[Floats], width: int) -> Floats:
     triangle = np.zeros((width, width))
     for block in blocks:
-        triangle = np.linalg.qr(np.vstack([triangle, block]), mode="r")
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, block]), mode="r"))
     return triangle
 
 

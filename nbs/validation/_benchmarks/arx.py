@@ -7,7 +7,7 @@ tracemalloc sees during one fit, which leaves out the data.
 
 SysIdentPy pins an older numpy, so this script makes `.venv-sysidentpy` and runs it there. Its usual entry point,
 FROLS, also ranks the terms, which ours does not do; it is timed with its search for the model's size switched off.
-Its bare matrix of lags and least-squares solver, which do the same work as ours, are timed too, with no target.
+Its bare matrix of lags and least-squares solver, which do the same work as ours, are timed too and noted beside it.
 """
 
 import json
@@ -46,7 +46,7 @@ middle = time.perf_counter()
 theta = LeastSquares().optimize(build_lagged_matrix(u, y, lags, order, "NARMAX")[order:], y[order:])
 end = time.perf_counter()
 ranked = model.theta.ravel()[np.argsort(model.final_model.ravel())]
-fits = {"FROLS": [middle - start, ranked.tolist()], "least squares alone": [end - middle, theta.ravel().tolist()]}
+fits = {"FROLS": [middle - start, ranked.tolist()], "bare": [end - middle, theta.ravel().tolist()]}
 print(json.dumps(fits))
 """
 
@@ -86,9 +86,10 @@ def main() -> None:
     tracemalloc.stop()
     peer_s, theirs = best_of(lambda: ARDL(y, ORDER, u, ORDER, causal=True).fit().params, repeats=1)
     against_peer(JOB, "statsmodels ARDL", ours_s, peer_s, 100, agreement(ours, theirs))
-    for name, (peer_s, theirs) in sysidentpy(y, u).items():
-        target = 200 if name == "FROLS" else np.nan
-        against_peer(JOB, f"SysIdentPy, {name}", ours_s, peer_s, target, agreement(ours, np.array(theirs)))
+    fits = sysidentpy(y, u)
+    accuracy = agreement(ours, np.array([coefficients for _, coefficients in fits.values()]))
+    bare = f"its least squares alone takes {fits['bare'][0] / ours_s:.0f} times as long as ours"
+    against_peer(JOB, "SysIdentPy FROLS", ours_s, fits["FROLS"][0], 200, f"{accuracy}; {bare}")
 
 
 if __name__ == "__main__":

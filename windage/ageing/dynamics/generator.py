@@ -53,7 +53,7 @@ class GeneratorGauge:
         windows = _windows(hour, self.usual_reactive)
         square, shape = windows[:, 0], windows[:, 1:] @ self.shape
         sums = np.array([len(shape), shape.sum(), square.sum(), shape @ shape, shape @ square])
-        return sums * hour.steps(_WINDOW_S) * hour.step_s
+        return np.asarray(sums * hour.steps(_WINDOW_S) * hour.step_s)
 
     def levels(self, sums: Floats) -> Floats:
         """One over the magnetising current in A."""

@@ -119,7 +119,7 @@ class PitchGainGauge:
         columns = np.array([pitch + self.bend * square, slope, turned - self.speed_rpm * time, time, speed])
         products = columns @ columns.T
         products[0, 0] -= fit.freedom * self.noise_deg**2
-        return np.append(fit.freedom * hour.step_s, products[_PAIRS]) * fit.trust(self.scatter_rpm)
+        return np.asarray(np.append(fit.freedom * hour.step_s, products[_PAIRS]) * fit.trust(self.scatter_rpm))
 
     def levels(self, sums: Floats) -> Floats:
         """The proportional gain at fine pitch, in degrees for each rpm."""

@@ -41,7 +41,8 @@ def _histogram(speeds: Floats, bin_deg_s: float) -> Floats:
     """Each speed is shared between the two nearest bins, so that a shift of less than a bin still shows."""
     position = speeds / bin_deg_s
     share, below = np.modf(position[position < _BINS - 1])
-    return np.bincount(below.astype(int), 1 - share, _BINS) + np.bincount(below.astype(int) + 1, share, _BINS)
+    bins = below.astype(int)
+    return np.asarray(np.bincount(bins, 1 - share, _BINS) + np.bincount(bins + 1, share, _BINS), dtype=float)
 
 # %% ../../../nbs/api/ageing/dynamics/pitch_rate.ipynb #caffa0cf
 _DECAYS = np.array([-2.0, 0, 1.5, 3, 5, 8, 12])  # per unit of the top speed
@@ -109,7 +110,7 @@ class PitchRateGauge:
     @property
     def speeds_deg_s(self) -> Floats:
         """The middle of each bin."""
-        return np.arange(_BINS) * self.bin_deg_s
+        return np.arange(_BINS, dtype=float) * self.bin_deg_s
 
     def sums(self, hour: Hour) -> Floats:
         """Seconds of brisk pitching, and the histogram. Spans overlap, so each counts for its share only."""
