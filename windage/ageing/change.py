@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['FEWEST_DAYS', 'Doubt', 'Scale', 'scale_of', 'Comparison', 'compare', 'Change', 'assess_change']
 
-# %% ../../nbs/api/ageing/change.ipynb #9eb89fc3
+# %% ../../nbs/api/ageing/change.ipynb #8bd3f84d
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..normal.fleet import Gaps, agreeing
-from ..periods import Period
+from ..periods import DAY, YEAR, Period
 from ..stats.bootstrap import Estimate, block_estimate
 from ..stats.trend import ChangePoint, Shape, fit_shape
 
@@ -21,6 +22,7 @@ from ..stats.trend import ChangePoint, Shape, fit_shape
 _Floats, _Mask = NDArray[np.float64], NDArray[np.bool_]
 FEWEST_DAYS = 10
 _BLOCK_DAYS = 28
+_SEASON_K, _COLDEST_DAY = 8, 20  # a temperate year, for a turbine with no thermometer
 _WEATHER = ("wind_speed", "ambient_temp", "neighbour_power")
 
 
@@ -36,6 +38,16 @@ class Doubt:
     wander: float = 0.0
     lasting: float = 0.0
 
+    def of_change(self, change: Estimate, warmer_k: float, days: int) -> Estimate:
+        """Widen a mean change. Periods of under two months are too short to show their own wander."""
+        return change.widened(math.hypot(self.transfer * warmer_k, self.wander * max(0, 30 / days - 0.5), self.lasting))
+
+    def of_shape(self, shape: Shape, warmer_k: float, years: float) -> Shape:
+        """Widen the end of a shape and its rate. A season can pass for a drift, but not for a step."""
+        gradual = 0 if shape.stepped else self.transfer * warmer_k
+        error = math.hypot(gradual, self.wander * math.sqrt(30 / max(30, shape.held)), self.lasting)
+        return replace(shape, latest=shape.latest.widened(error), rate=shape.rate.widened(self.lasting / years))
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -50,9 +62,9 @@ class Scale:
 
 _SCALES = {
     "power": Scale("%", 1.0, -1, Doubt(0.3, 2.0, 0.6), Doubt(0.05, 0.8, 0.2)),
-    "wind_speed": Scale("%", 0.5, 0, Doubt(), Doubt(0.03, 0.8, 0.12)),
+    "wind_speed": Scale("%", 0.5, 0, Doubt(), Doubt(0.03, 1.0, 0.16)),
     "vibration": Scale("%", 5.0, 1, Doubt(0.3, 3.0, 1.0), Doubt(0.1, 2.0, 0.5)),
-    "neighbour_power": Scale("%", 1.5, -1, Doubt(), Doubt(0.1, 2.5, 0.5)),
+    "neighbour_power": Scale("%", 1.5, -1, Doubt(), Doubt(0.1, 2.5, 0.7)),
     "ambient_temp": Scale("K", 1.5, 0, Doubt(), Doubt(0.02, 0.3, 0.1)),
 }
 _TEMPERATURE = Scale("K", 0.5, 1, Doubt(0.1, 0.6, 0.1), Doubt(0.1, 0.6, 0.05))
@@ -77,13 +89,14 @@ class Comparison:
     daily: pd.DataFrame
     matched: bool
 
-    def _threshold(self, estimate: Estimate) -> float:
+    def threshold(self, estimate: Estimate) -> float:
+        """The size from which `estimate` is beyond doubt and material."""
         return max(estimate.margin, min(self.material, self.material / 2 + estimate.margin))
 
     @property
     def detectable(self) -> float:
         """The smallest change that would have had a verdict."""
-        return self._threshold(self.change)
+        return self.threshold(self.change)
 
     @property
     def level(self) -> Estimate:
@@ -93,7 +106,7 @@ class Comparison:
     @property
     def real(self) -> Estimate | None:
         """The end of the shape, or else the mean change, if it is beyond doubt and material."""
-        return next((e for e in (self.shape.latest, self.change) if abs(e.value) > self._threshold(e)), None)
+        return next((e for e in (self.shape.latest, self.change) if abs(e.value) > self.threshold(e)), None)
 
     @property
     def steps(self) -> list[ChangePoint]:
@@ -106,7 +119,7 @@ class Comparison:
             return "no_change"
         if real is self.change:  # a shape that has come back to where it began
             return "step" if self.steps else "drift"
-        return "step" if sum(step.size.value for step in self.steps) / real.value > 0.5 else "drift"
+        return "step" if self.shape.stepped else "drift"
 
 # %% ../../nbs/api/ageing/change.ipynb #889b6ea8
 def _tamed(values: _Floats, weights: _Floats) -> _Floats:
@@ -165,16 +178,16 @@ def compare(
     # A fault that grows with load must not make a windy spell look like a step.
     strain = _departure(daily, "load", known) * ~young
     nuisances = [strain[window]] if strain[window].any() else []
-    shape = fit_shape(numbers[window], values[window], weights[window], young[window], 2 * material, nuisances)
+    shape = fit_shape(numbers[window], values[window], weights[window], young[window], 1.5 * material, nuisances)
     fitted = np.full(len(days), np.nan)
     fitted[window] = shape.fitted
     air = _departure(daily, "ambient_temp", known)
+    if not air.any():
+        air = _SEASON_K * np.cos(2 * np.pi * (numbers - _COLDEST_DAY) / (YEAR / DAY))
     change = _difference(days, values, values - np.nan_to_num(fitted), shares, matched)
-    change = change.widened(np.hypot(doubt.transfer * ((shares[1] - shares[0]) @ air), doubt.lasting))
-    if shape.latest.known:
-        season = air[last - shape.held : last + 1].mean() - air[young].mean() if not matched else 0
-        errors = doubt.transfer * season, doubt.wander * np.sqrt(30 / max(30, shape.held)), doubt.lasting
-        shape = replace(shape, latest=shape.latest.widened(float(np.linalg.norm(errors))))
+    change = doubt.of_change(change, (shares[1] - shares[0]) @ air, sides.sum(axis=1).min())
+    season = 0 if matched else air[last - shape.held : last + 1].mean() - air[young].mean()
+    shape = doubt.of_shape(shape, season, (days[last] - days[first]) / YEAR)
     level = np.average(values[young], weights=weights[young])
     centred = pd.DataFrame({"residual": values - level, "weight": weights, "fitted": fitted}, days)
     return Comparison(change, shape, material, centred, matched)
@@ -201,21 +214,18 @@ def _typical(moved: _Floats, trusted: _Mask, material: float) -> _Floats:
     return np.nan_to_num(1 / (1 + ((moved - middle) / (0.2 * material)) ** 2))
 
 
-def _fleet_gap(own: pd.DataFrame, gaps: Gaps, sides: _Mask, material: float) -> tuple[pd.DataFrame, tuple[str, ...]]:
+def _fleet_gap(own: pd.DataFrame, gaps: Gaps, sides: _Mask, scale: Scale) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """The daily gap to the peers that can be trusted, and their names."""
     residual = own["residual"].to_numpy(float)
     values = np.column_stack([np.nan_to_num(residual), gaps.values])
     weights = np.column_stack([np.where(np.isfinite(residual), own["weight"], 0), gaps.weights])
     values = values - _means(values, weights, sides[0])
     moved = _means(values, weights, sides[1])
-    trusted = agreeing(np.nan_to_num(moved[:1]), moved[None, 1:], 1.5 * material)[0]
+    trusted = agreeing(np.nan_to_num(moved[:1]), moved[None, 1:], 1.5 * scale.material, scale.worse)[0]
     values = np.nan_to_num(values)
     lately = _monthly(values, weights * np.array([True, *trusted]))
-    weights = (
-        gaps.weights
-        * _typical(moved[1:], trusted, material)
-        * agreeing(np.nan_to_num(lately[:, 0]), lately[:, 1:], 4 * material)
-    )
+    steady = agreeing(np.nan_to_num(lately[:, 0]), lately[:, 1:], 3 * scale.material, scale.worse)
+    weights = gaps.weights * steady * (_typical(moved[1:], trusted, scale.material) if scale.worse else 1)
     total, count = weights.sum(axis=1), (weights > 0).sum(axis=1)
     gap = (values[:, 1:] * weights).sum(axis=1) / np.where(total > 0, total, np.nan)
     names = tuple(name for name, kept in zip(gaps.peers, trusted, strict=True) if kept)
@@ -263,7 +273,7 @@ def assess_change(
     if not gaps.peers or absolute is None:
         return Change(quantity, reference, current, own, absolute)
     sides = np.array([reference.holds(own.index), current.holds(own.index) & ~reference.holds(own.index)])
-    gap, peers = _fleet_gap(own if vote is None else own.assign(residual=vote), gaps, sides, scale.material)
+    gap, peers = _fleet_gap(own if vote is None else own.assign(residual=vote), gaps, sides, scale)
     shared, alone = ((sides & (frame["weight"].to_numpy() > 0)).sum(axis=1) for frame in (gap, own))
     fleet = compare(gap, reference, current, scale.material, scale.fleet) if all(shared >= alone / 4) else None
     return Change(quantity, reference, current, own, absolute, fleet, peers if fleet else ())

@@ -40,7 +40,7 @@ def _anemometer(power: Comparison, wind: Comparison, output: Comparison) -> str:
     if not (power.real or (wind.real and abs(apparent.value) > power.material)):
         return ""
     explains_half = -POWER_PER_WIND * reading.value / apparent.value > 0.5
-    if not (explains_half and abs(reading.value) > 1.5 * reading.error and delivered.value / apparent.value < 1):
+    if not (explains_half and abs(reading.value) > reading.margin and delivered.value / apparent.value < 1):
         return ""
     return (
         f"The anemometer reads {abs(reading.value):.1f}% {'higher' if reading.value > 0 else 'lower'} against the"
@@ -85,7 +85,7 @@ def check_sensors(changes: Mapping[str, Change]) -> dict[str, Change]:
         )
         checked["ambient_temp"] = replace(air, sensor=True, reason=evidence)
         drags += [
-            ("power", error.value, 0.6),
+            ("power", error.value, 1.0),
             *((name, error.value, -1.5) for name in changes if name.endswith("_temp")),
         ]
     for name, size, most_per_unit in drags:

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .change import Change, scale_of
-from .findings import Judgement, date_of
+from .findings import Judgement, date_of, part_of
 from .verdicts import repairs_of
 from ..stats.bootstrap import Estimate
 
@@ -42,6 +42,7 @@ def _row(judgement: Judgement, price_per_mwh: float) -> dict[str, Any]:
         "unit": scale_of(change.quantity).unit,
         **_columns(main.shape.rate if main else None, "rate_per_year", "rate_"),
         "verdict": change.verdict,
+        "component": part_of(change.quantity),
         "basis": "" if main is None else "fleet" if change.fleet else "absolute",
         "detectable": main.detectable if main else np.nan,
         **_columns(main.level if main else None, "latest", "latest_"),

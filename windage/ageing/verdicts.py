@@ -103,14 +103,16 @@ def assess_turbine(
     ends = [day for frame in own.daily.values() for day in frame.index[[0, -1]]]
     days = pd.date_range(min(ends), max(ends), unit="us", name="time")
     daily, changes = {name: frame.reindex(days) for name, frame in own.daily.items()}, {}
-    for name, frame in daily.items():
+    for name, frame in sorted(daily.items(), key=lambda item: item[0] != "ambient_temp"):
         periods = periods_after(repairs_of(name, repairs)["time"], baseline, current)
         if name == "wind_speed":
             daily[name] = _relative(frame, periods[0])
             gaps = {name: gaps_to_peers(frame, {})} | _witnesses(own, peers, days, periods[0])
             changes |= {quantity: _from_witness(quantity, gap, daily, periods) for quantity, gap in gaps.items()}
         else:
-            others = {peer: evidence.daily[name] for peer, evidence in peers.items() if name in evidence.daily}
+            # A peer whose thermometer has strayed carries that error in every residual.
+            sound = (changes["ambient_temp"].peers if "ambient_temp" in changes else ()) or tuple(peers)
+            others = {peer: peers[peer].daily[name] for peer in sound if name in peers[peer].daily}
             changes[name] = assess_change(name, frame, gaps_to_peers(frame, others), *periods)
     for name, change in changes.items():
         if change.main is None:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 # %% ../../nbs/api/normal/curve.ipynb #2892109e
 _Floats = NDArray[np.float64]
 _FEWEST_ROWS, _MOST_ROWS = 15, 30_000
-_RIDGE_ROWS = 30
+_RIDGE_ROWS = 100
 _CLIP = 2.0
 
 
@@ -78,10 +78,12 @@ def fit_curve(driver: _Floats, conditions: pd.DataFrame, target: _Floats) -> Cur
     coarse = _hats(driver, np.linspace(knots[0], knots[-1], 3))
     bent = (_standard(conditions, centre, scale)[:, None] * coarse).reshape(-1, len(rows))
     design, weights = np.vstack([_hats(driver, knots), bent]), np.ones(len(rows))
-    ridge = np.diag(np.where(np.arange(len(design)) < len(knots), 1e-9, _RIDGE_ROWS))
+    ridge = 1 + np.where(np.arange(len(design)) < len(knots), 1e-9, _RIDGE_ROWS / len(rows))
     for _ in range(3):
         weighted = design * (weights / weights.mean())
-        solution = np.linalg.solve(weighted @ design.T + ridge, weighted @ target)
+        gram = weighted @ design.T
+        np.fill_diagonal(gram, gram.diagonal() * ridge + 1e-9)
+        solution = np.linalg.solve(gram, weighted @ target)
         residual = target - solution @ design
         scatter = _scatter(driver, residual, knots)
         spread = np.interp(driver, knots, scatter)

@@ -54,20 +54,26 @@ def gaps_to_peers(own: pd.DataFrame, peers: Mapping[str, pd.DataFrame]) -> Gaps:
     return Gaps(tuple(peers), np.where(known, values, 0), np.where(known, weights, 0))
 
 
-def agreeing(own: NDArray[np.float64], gaps: NDArray[np.float64], tolerance: float) -> NDArray[np.bool_]:
+def _distances(moves: NDArray[np.float64], target: NDArray[np.float64] | float) -> NDArray[np.float64]:
+    return np.nan_to_num(np.abs(moves.T - target).T, nan=np.inf)
+
+
+def agreeing(
+    own: NDArray[np.float64], gaps: NDArray[np.float64], tolerance: float, worse: int = 0
+) -> NDArray[np.bool_]:
     """Which peers moved with the fleet, in each row of `gaps`, given how far the turbine itself moved.
 
-    The fleet's move is the median of all the turbines' moves, and "no move" breaks a tie. A peer agrees if it is within
-    `tolerance` of that, or three times the turbines' median distance from it, or is the nearest of several. A single
-    peer also agrees if it moved less than the turbine.
+    The median turbine speaks for the fleet, and "no move" breaks a tie. But if most have clearly moved in the `worse`
+    direction (+1 or -1) while one has stayed put, that one speaks. A peer agrees if it is within `tolerance` of the
+    speaker, or within three times the turbines' usual scatter. So does the nearest, if it moved less than the turbine.
     """
-    moves = own[:, None] - gaps
-    present = np.isfinite(moves).sum(axis=1)
-    fleet = _median(np.column_stack([moves, own, np.where(present % 2 == 1, 0.0, np.nan)]))
-    distance = np.nan_to_num(np.abs(moves - fleet[:, None]), nan=np.inf)
-    spread = np.sort(np.column_stack([distance, np.abs(own - fleet)]), axis=1)[np.arange(len(own)), present // 2]
-    within = distance <= np.maximum(tolerance, 3 * spread)[:, None]
+    moves, row, peers = np.column_stack([own, own[:, None] - gaps]), np.arange(len(own)), np.isfinite(gaps).sum(axis=1)
+    middle = _median(np.column_stack([moves, np.where(peers % 2 == 1, 0.0, np.nan)]))
+    usual, stillest = (moves[row, _distances(moves, target).argmin(axis=1)] for target in (middle, 0.0))
+    outvoted = (np.minimum(worse * usual, worse * (usual - stillest)) > tolerance) & (abs(stillest) < tolerance / 2)
+    scatter = np.where(outvoted, 0, np.sort(_distances(moves, usual), axis=1)[row, peers // 2])
+    distance = _distances(moves[:, 1:], np.where(outvoted, stillest, usual))
     nearest = distance == distance.min(axis=1, keepdims=True, initial=np.inf)
-    excused = (present > 1)[:, None] | (np.abs(moves) < np.abs(own)[:, None])
-    agree: NDArray[np.bool_] = np.isfinite(moves) & (within | (nearest & excused))
+    calmer = np.abs(moves[:, 1:]) < np.abs(moves[:, :1])
+    agree: NDArray[np.bool_] = (distance <= np.maximum(tolerance, 3 * scatter)[:, None]) | (nearest & calmer)
     return agree

@@ -35,7 +35,7 @@ def turbulence(rows: pd.DataFrame) -> pd.Series:
 def direction_of(rows: pd.DataFrame) -> NDArray[np.float64]:
     """The wind's direction in radians, or failing that the nacelle's; NaN if there is neither."""
     name = "wind_direction" if "wind_direction" in rows else "nacelle_direction"
-    return np.radians(rows.reindex(columns=[name])[name].to_numpy(float))
+    return np.radians(rows[name].to_numpy(float)) if name in rows else np.full(len(rows), np.nan)
 
 
 def _inputs(record: Record) -> tuple[NDArray[np.float64], pd.DataFrame, NDArray[np.float64]]:

@@ -44,7 +44,18 @@ def _frame(axis: Axes, quantity: str) -> None:
 
 def _legend(figure: Figure, axes: Sequence[Axes]) -> None:
     handles = {name: line for axis in axes for line, name in zip(*axis.get_legend_handles_labels(), strict=True)}
-    figure.legend(list(handles.values()), list(handles), loc="outside upper left", ncols=len(handles))
+    figure.legend(list(handles.values()), list(handles), loc="upper left", ncols=len(handles), borderaxespad=0.2)
+
+
+def _grid(count: int, columns: int) -> tuple[Figure, list[Axes]]:
+    """Panels with fixed margins, which draw in half the time that a fitted layout takes."""
+    figure, axes = panels(count, columns, height=2.2 if count > columns else 2.8)
+    figure.set_layout_engine(None)
+    inch = 1 / figure.get_figheight()
+    figure.subplots_adjust(
+        0.07, 0.55 * inch, 0.98, 1 - 0.65 * inch, wspace=0.09 * columns + 0.04, hspace=0.3 * columns - 0.15
+    )
+    return figure, axes
 
 # %% ../../nbs/api/plots/ageing.ipynb #eca246dc
 _EVENTS = {"step": ("Step", RED, "-"), "ramp": ("Start of a drift", AMBER, "--"), "repair": ("Repair", GREEN, ":")}
@@ -53,13 +64,11 @@ _EVENTS = {"step": ("Step", RED, "-"), "ramp": ("Start of a drift", AMBER, "--")
 def _draw_months(axis: Axes, months: pd.DataFrame, quantity: str) -> None:
     time = months["time"].to_numpy("datetime64[D]") + 14
     if quantity == "wind_speed":
-        axis.plot(time, months["against_fleet"], ".-", color="0.1", linewidth=1, label="Turbine minus peers")
+        axis.plot(time, months["against_fleet"], ".-", color="0.1", ms=3, label="Turbine minus peers")
     else:
         if months["peers"].notna().any():
-            axis.plot(time, months["peers"], ".-", color=GREY, label="Peers")
-        axis.plot(time, months["absolute"], ".-", color=BLUE, label="This turbine")
-    if months["fitted"].abs().max() > 0:
-        axis.plot(time, months["fitted"], color=RED, linewidth=1, alpha=0.6, label="Fitted change")
+            axis.plot(time, months["peers"], ".-", color=GREY, ms=3, label="Peers")
+        axis.plot(time, months["absolute"], ".-", color=BLUE, ms=3, label="This turbine")
     locator = AutoDateLocator(minticks=3, maxticks=7)
     axis.xaxis.set_major_locator(locator)
     axis.xaxis.set_major_formatter(ConciseDateFormatter(locator))
@@ -72,7 +81,7 @@ def plot_monthly(
     """One turbine's `ageing_monthly` against its peers, with the steps and repairs of its `ageing_events` marked."""
     if not (parts := _by_quantity(monthly, quantities)):
         return _nothing()
-    figure, axes = panels(len(parts), columns=2, height=2.2 if len(parts) > 2 else 2.8)
+    figure, axes = _grid(len(parts), columns=2)
     marked = {} if events is None else _by_quantity(events, None)
     for axis, (quantity, months) in zip(axes, parts.items(), strict=True):
         _draw_months(axis, months, quantity)
@@ -89,7 +98,7 @@ def plot_against_load(load: pd.DataFrame, quantities: Sequence[str] | None = Non
     """One turbine's `ageing_load`: the residual in the baseline and now, by the day's mean load."""
     if not (parts := _by_quantity(load, quantities)):
         return _nothing()
-    figure, axes = panels(len(parts), columns=3, height=2.2 if len(parts) > 3 else 2.8)
+    figure, axes = _grid(len(parts), columns=3)
     for axis, (quantity, bins) in zip(axes, parts.items(), strict=True):
         axis.plot(100 * bins["load"], bins["baseline"], ".-", color=GREY, label="Baseline")
         axis.plot(100 * bins["load"], bins["current"], ".-", color=BLUE, label="Current")

@@ -48,6 +48,12 @@ class Shape:
     rate: Estimate
     points: tuple[ChangePoint, ...]
 
+    @property
+    def stepped(self) -> bool:
+        """Whether steps make up most of `latest`."""
+        steps = sum(point.size.value for point in self.points if point.kind == "step")
+        return bool(steps * self.latest.value > self.latest.value**2 / 2)
+
 # %% ../../nbs/api/stats/trend.ipynb #d333b760
 def _long_run_variance(values: _Floats, weights: _Floats) -> float:
     block = int(np.clip(len(values) // 10, 1, 28))
@@ -129,13 +135,12 @@ class _Search:
         return terms
 
     def terms(self) -> list[_Term]:
-        # Terms of opposite sign hide each other's size, so they may enter smaller than they may stay.
-        lenient, found = replace(self, smallest=self.smallest / 3), list[_Term]()
+        found: list[_Term] = []
         for _ in range(_MOST_TERMS):
-            if not (new := lenient.best(found)):
+            if not (new := self.best(found)):
                 break
-            found = lenient.revised(found + new) if found else new
-        return sorted(self.revised(found), key=lambda term: term.at)
+            found = self.revised(found + new) if found else new
+        return sorted(found, key=lambda term: term.at)
 
 # %% ../../nbs/api/stats/trend.ipynb #816c29d9
 class _Fit:
@@ -155,10 +160,31 @@ class _Fit:
         return block_estimate(float(np.dot(factors, self.sizes)), contributions, block, 1 + len(self.sizes))
 
 
-def _abrupt(search: _Search, residual: _Floats, at: int, size: float) -> bool:
-    before, after = slice(max(0, at - 21), at), slice(at, at + 21)
-    left, right = (np.average(residual[side], weights=search.weights[side]) for side in (before, after))
-    return bool((size + right - left) / size > 0.6 and search.years[at] - search.years[at - 1] < 45 / _YEAR)
+def _large(search: _Search, terms: list[_Term], smallest: float) -> list[_Term]:
+    """Terms of opposite sign hide each other's size, so the search lets in small ones, and they are dropped here."""
+    while terms:
+        fit = _Fit(search, terms)
+        moves = np.abs(fit.sizes * fit.columns[:, -1])
+        if moves.min() >= smallest:
+            break
+        terms = [term for place, term in enumerate(terms) if place != moves.argmin()]
+    return terms
+
+
+def _gradual(search: _Search, residual: _Floats, at: int, size: float) -> bool:
+    sides = slice(max(0, at - 21), at), slice(at, at + 21)
+    left, right = (np.average(residual[side], weights=search.weights[side]) for side in sides)
+    error = np.sqrt(sum(search.noise / search.weights[side].sum() for side in sides))
+    missing = (left - right) * np.sign(size)
+    return bool(missing > max(0.4 * abs(size), 1.5 * error) or search.years[at] - search.years[at - 1] > 45 / _YEAR)
+
+
+def _told(search: _Search, terms: list[_Term], fit: _Fit) -> list[_Term]:
+    """The terms whose kind and date can be trusted. A step near a gradual one is a stair of the same slope."""
+    steps = {term: size for term, size in zip(terms, fit.sizes, strict=True) if term.kind == "step"}
+    slow = [term for term, size in steps.items() if _gradual(search, fit.residual, term.at, size)]
+    stairs = [t for t in steps if any(abs(t.at - other.at) < 180 and steps[t] * steps[other] > 0 for other in slow)]
+    return [term for term in terms if term.decisive and term.dated and term not in stairs]
 
 
 def _rate(search: _Search, terms: list[_Term], steps: list[_Term]) -> Estimate:
@@ -192,16 +218,12 @@ def fit_shape(
     if len(days) > 1.5 * _YEAR:
         base += [np.sin(2 * np.pi * years), np.cos(2 * np.pi * years)]
     origins = (0, int(np.flatnonzero(reference)[-1]))
-    search = _Search(years, values, weights, base, _long_run_variance(values, weights), smallest, origins)
-    if not (terms := search.terms()):
+    search = _Search(years, values, weights, base, _long_run_variance(values, weights), smallest / 3, origins)
+    if not (terms := _large(search, search.terms(), smallest)):
         return Shape(np.zeros_like(years), Estimate(), 0, _rate(search, [], []), ())
     fit = _Fit(search, terms)
     columns = fit.columns - np.average(fit.columns[:, reference], axis=1, weights=weights[reference])[:, None]
-    told = [
-        term
-        for term, size in zip(terms, fit.sizes, strict=True)
-        if term.decisive and (term.dated if term.kind == "ramp" else _abrupt(search, fit.residual, term.at, size))
-    ]
+    told = _told(search, terms, fit)
     points = tuple(
         ChangePoint(term.kind, days[max(0, term.at - 1)], days[term.at], fit.combined([t is term for t in terms]))
         for term in told

@@ -90,7 +90,8 @@ def _unmodelled(quantity: str, turbine: Turbine) -> str:
         missing = ["nacelle acceleration"]
     if missing:
         return f"A change in {label(quantity)} cannot be assessed: there is no {' and no '.join(map(label, missing))}."
-    return f"A change in {label(quantity)} cannot be assessed: the baseline has too little normal production."
+    signed = ", or only signed means of acceleration with no _std" if quantity == "vibration" else ""
+    return f"A change in {label(quantity)} cannot be assessed: the baseline has too little normal production{signed}."
 
 
 def _with_dead_sensors(changes: dict[str, Change], own: Scored, settings: Settings) -> dict[str, Change]:
