@@ -13,27 +13,29 @@ import numpy as np
 import pandas as pd
 
 from ..normal.fleet import common_part
+from ..periods import DAY
 from ..signals import component_of
 
-# %% ../../nbs/api/health/evidence.ipynb #d1e5615a
-def by_day(daily: pd.DataFrame, column: str, days: pd.DatetimeIndex, signals: Sequence[str]) -> pd.DataFrame:
-    """One `column` of a long table of days and signals, with a row for each of `days` and a column for each signal."""
-    values = np.full((len(days), len(signals)), np.nan)
+# %% ../../nbs/api/health/evidence.ipynb #92b38b92
+def by_day(
+    daily: pd.DataFrame, columns: Sequence[str], days: pd.DatetimeIndex, signals: Sequence[str]
+) -> list[pd.DataFrame]:
+    """Each of the `columns` of a long table of days and signals, with a row per day and a column per signal."""
+    values, wanted = np.full((len(columns), len(days), len(signals)), np.nan), pd.Index(signals)
     if len(daily) and len(days):
-        names = daily["signal"].astype("category").cat
-        row = days.get_indexer(pd.DatetimeIndex(daily["time"]))
-        place = pd.Index(signals).get_indexer(names.categories)[names.codes.to_numpy()]
-        found = (row >= 0) & (place >= 0)
-        values[row[found], place[found]] = daily[column].to_numpy(float)[found]
-    return pd.DataFrame(values, days, list(signals))
+        codes, names = pd.factorize(daily["signal"])
+        row, place = np.asarray((pd.DatetimeIndex(daily["time"]) - days[0]) // DAY), wanted.get_indexer(names)[codes]
+        found = (row >= 0) & (row < len(days)) & (place >= 0)
+        values[:, row[found], place[found]] = [daily[column].to_numpy(float)[found] for column in columns]
+    return [pd.DataFrame(table, days, wanted) for table in values]
 
 
 def usable_residuals(
     daily: pd.DataFrame, days: pd.DatetimeIndex, signals: Sequence[str], step: pd.Timedelta
 ) -> pd.DataFrame:
     """The daily residuals of a turbine whose rows are `step` apart."""
-    enough = by_day(daily, "rows", days, signals) >= pd.Timedelta(hours=2) / step
-    return by_day(daily, "residual_k", days, signals).where(enough)
+    rows, residual = by_day(daily, ["rows", "residual_k"], days, signals)
+    return residual * np.where(rows.to_numpy() >= pd.Timedelta(hours=2) / step, 1, np.nan)
 
 # %% ../../nbs/api/health/evidence.ipynb #6ab9adbd
 def peer_part(own: pd.DataFrame, peers: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -72,21 +74,28 @@ class Evidence:
 
         A signal is left out unless three days have been judged from `since` and from its last repair.
         """
-        rows = {}
-        for signal in self.excess.columns:
+        rows, days = {}, self.excess.index
+        excess, energy = self.excess.to_numpy(), self.energy.to_numpy()
+        checks = np.nan_to_num([self.sudden, self.slow, self.shared]).max(axis=0, initial=0)
+        for place, signal in enumerate(self.excess.columns):
             first = max([since, *(time for time, part in repairs if part == component_of(signal))])
-            if len(excess := self.excess[signal].loc[first:].dropna()) >= 3:
-                day, week = excess.index[-1], excess.index[-7:]
-                checks = [check.at[day, signal] for check in (self.sudden, self.slow, self.shared)]
-                mean = np.average(excess[week], weights=self.energy.loc[week, signal])
-                rows[signal] = day, mean, np.nanmax([0, *checks])
+            if len(week := np.flatnonzero(np.isfinite(excess[:, place]) & (days >= first))[-7:]) >= 3:
+                mean = np.average(excess[week, place], weights=energy[week, place])
+                rows[signal] = days[week[-1]], mean, checks[week[-1], place]
         return pd.DataFrame.from_dict(rows, orient="index", columns=["as_of", "excess_k", "nearness"])
 
 
 def recent_mean(values: pd.DataFrame, weights: pd.DataFrame, days: int, fewest: int = 1) -> pd.DataFrame:
     """The weighted mean of the last `days`, if at least `fewest` of them have a value."""
-    total = (values * weights).rolling(days, min_periods=fewest).sum()
-    return total / weights.where(values.notna()).rolling(days, min_periods=fewest).sum()
+    known = values.notna().to_numpy()
+    weight = np.where(known, weights, 0)
+    sums = np.cumsum([np.where(known, values, 0) * weight, weight, known], axis=1)
+    sums[:, days:] = sums[:, days:] - sums[:, :-days]
+    return pd.DataFrame(sums[0] / np.where(sums[2] >= fewest, sums[1], np.nan), values.index, values.columns)
+
+
+def _at_most(values: pd.DataFrame, bound: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(np.minimum(values.to_numpy(), bound.to_numpy()), values.index, values.columns)
 
 
 def _least_of_three(values: pd.DataFrame) -> pd.DataFrame:
@@ -109,10 +118,10 @@ def _weigh(residual: pd.DataFrame, common: pd.DataFrame, energy: pd.DataFrame, s
     sudden_threshold = (_NOISE_FACTOR * noise.fillna(1)).clip(lower=_SUDDEN_K)
     # At least half of an excess must be the turbine's own warming: it is no fault of its own if the peers cool.
     own_rise = residual - residual.rolling(42, min_periods=7).median().shift(7)
-    sudden = _least_of_three((excess - level).clip(upper=2 * own_rise)) / sudden_threshold
+    sudden = _least_of_three(_at_most(excess - level, 2 * own_rise)) / sudden_threshold
     monthly, monthly_residual = (recent_mean(values, energy, 28, fewest=14) for values in (excess, residual))
-    slow_threshold = pd.DataFrame(slow_k.to_dict(), excess.index)
-    slow = monthly.clip(upper=2 * monthly_residual) / slow_threshold
+    slow_threshold = pd.DataFrame(np.tile(slow_k, (len(excess), 1)), excess.index, excess.columns)
+    slow = _at_most(monthly, 2 * monthly_residual) / slow_threshold
     shared = monthly_residual / (2 * slow_threshold)
     return Evidence(residual, excess, energy, level, sudden_threshold, slow_threshold, sudden, slow, shared)
 
@@ -135,12 +144,14 @@ def weigh_evidence(
 ) -> Evidence:
     """The checks on a turbine's daily `residual`. `repairs` are times and components, in the order of time."""
     slow_k = _slow_thresholds((residual - common.fillna(0))[residual.index < baseline_end], energy)
-    evidence = _weigh(residual.copy(), common, energy.copy(), slow_k)
+    evidence = _weigh(residual, common, energy, slow_k)
+    parts = {part.name: getattr(evidence, part.name).to_numpy(copy=True) for part in fields(Evidence)}
     for time, component in repairs:
-        signals = [name for name in residual.columns if component_of(name) == component]
-        if time >= baseline_end and signals and (rows := residual.index >= time).any():
-            own, peers, weights = (frame.loc[rows, signals] for frame in (residual, common, energy))
-            after = _weigh(_restarted(own, peers), peers, weights, slow_k[signals])
-            for part in fields(Evidence):
-                getattr(evidence, part.name).loc[rows, signals] = getattr(after, part.name)
-    return evidence
+        rows = slice(residual.index.searchsorted(time), None)
+        places = [place for place, name in enumerate(residual.columns) if component_of(name) == component]
+        if time >= baseline_end and places and rows.start < len(residual):
+            own, peers, weights = (frame.iloc[rows, places] for frame in (residual, common, energy))
+            after = _weigh(_restarted(own, peers), peers, weights, slow_k.iloc[places])
+            for name, values in parts.items():
+                values[rows, places] = getattr(after, name)
+    return Evidence(**{name: pd.DataFrame(values, residual.index, residual.columns) for name, values in parts.items()})

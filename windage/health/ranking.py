@@ -8,6 +8,7 @@ __all__ = ['DEGREE_RATINGS', 'Stakes', 'published_weights', 'with_severity', 'co
 # %% ../../nbs/api/health/ranking.ipynb #2027d4c4
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -77,15 +78,18 @@ def component_states(
     signals: Sequence[str], states: pd.DataFrame | None = None, latest: pd.DataFrame | None = None
 ) -> pd.DataFrame:
     """The worst of each component's `signals`, from the alarms' `states` and the table of `Evidence.latest`."""
-    table = pd.DataFrame({"signal": list(signals), "component": list(map(component_of, signals))}, dtype="str")
-    table = table.assign(fault_degree="unknown", severity=0.0, excess_k=np.nan, nearness=np.nan).set_index("signal")
-    table["as_of"] = pd.Series(dtype="datetime64[us, UTC]")
-    if latest is not None and len(latest):
-        table.update(latest.assign(fault_degree="healthy"))
-    if states is not None and len(states):
-        table.update(states[states["until"].isna()].set_index("signal")[["fault_degree", "severity", "excess_k"]])
-    worst = table.reset_index().sort_values(["severity", "nearness"], ascending=False).drop_duplicates("component")
-    return worst.sort_values("component")[["component", *worst.columns.drop("component")]]
+    unknown = {"fault_degree": "unknown", "severity": 0.0, "excess_k": np.nan, "nearness": np.nan, "as_of": None}
+    rows: dict[Any, dict[Any, Any]] = {
+        name: {"component": component_of(name), "signal": name} | unknown for name in signals
+    }
+    for name, known in () if latest is None else latest.to_dict("index").items():
+        rows[name] |= known | {"fault_degree": "healthy"}
+    for state in () if states is None else states[states["until"].isna()].to_dict("records"):
+        rows[state["signal"]] |= {key: state[key] for key in ("fault_degree", "severity", "excess_k")}
+    ordered = sorted(rows.values(), key=lambda row: (row["severity"], np.nan_to_num(row["nearness"], nan=-1)))
+    worst = {row["component"]: row for row in ordered}
+    table = pd.DataFrame([worst[part] for part in sorted(worst)], columns=["component", "signal", *unknown])
+    return table.assign(as_of=pd.to_datetime(table["as_of"], utc=True).dt.as_unit("us"))
 
 
 def ranked(components: pd.DataFrame, weights: pd.Series, tie_break: str) -> pd.DataFrame:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 # %% ../../nbs/api/models/elm.ipynb #2892109e
 _Floats = NDArray[np.float64]
-_CHUNK_ROWS = 2048
+_CHUNK_ROWS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +40,11 @@ class Elm:
 
     def predict(self, inputs: ArrayLike) -> NDArray[np.float64]:
         """One row of targets for each row of `inputs`; NaN where an input is."""
-        import torch
-
-        output = torch.tensor(self.output)
-        parts = [(hidden @ output).numpy() for _, hidden in _layers(self, _matrix(inputs))]
-        return np.concatenate([np.empty((0, output.shape[1])), *parts])
+        x = _matrix(inputs)
+        predicted = np.empty((self.output.shape[1], len(x)))
+        for rows, hidden in _layers(self, x):
+            predicted[:, rows] = self.output.T @ hidden
+        return predicted.T
 
 
 def _matrix(values: ArrayLike) -> _Floats:
@@ -52,18 +52,21 @@ def _matrix(values: ArrayLike) -> _Floats:
     return array[:, None] if array.ndim == 1 else array
 
 
-def _layers(elm: Elm, inputs: _Floats) -> Iterator[tuple[slice, "Tensor"]]:
-    """The matrix H, in chunks that fit the processor's cache."""
+def _layers(elm: Elm, inputs: _Floats) -> Iterator[tuple[slice, _Floats]]:
+    """H transposed, in chunks of rows that fit the processor's cache. Each chunk overwrites the one before."""
     import torch
 
-    middle, half = (elm.high + elm.low) / 2, (elm.high - elm.low) / 2
-    gain = np.divide(1, half, out=np.zeros_like(half), where=half > 0)
-    weights, biases = torch.tensor(elm.weights), torch.tensor(elm.biases)
+    middle, half = (elm.high + elm.low)[:, None] / 2, (elm.high - elm.low)[:, None] / 2
+    gain, first_node = np.divide(1, half, out=np.zeros_like(half), where=half > 0), 1 + len(half)
+    weights, layer = torch.tensor(np.vstack([elm.biases, elm.weights]).T), np.empty((0, 0))
     for start in range(0, len(inputs), _CHUNK_ROWS):
-        rows = slice(start, start + _CHUNK_ROWS)
-        scaled = torch.from_numpy((inputs[rows] - middle) * gain)
-        hidden = torch.addmm(biases, scaled.clamp(-1, 1) if elm.direct else scaled, weights).sigmoid_()
-        yield rows, torch.cat([scaled.new_ones(len(scaled), 1), scaled, hidden], dim=1) if elm.direct else hidden
+        chunk = inputs[start : start + _CHUNK_ROWS].T
+        if layer.shape[1] != chunk.shape[1]:
+            layer = np.ones((first_node + len(elm.biases), chunk.shape[1]))
+        layer[1:first_node] = (chunk - middle) * gain
+        line, nodes = torch.from_numpy(layer).split([first_node, len(elm.biases)])
+        torch.mm(weights, line.clamp(-1, 1) if elm.direct else line, out=nodes).sigmoid_()
+        yield slice(start, start + _CHUNK_ROWS), layer if elm.direct else layer[first_node:]
 
 # %% ../../nbs/api/models/elm.ipynb #f37def97
 def _untrained(inputs: _Floats, targets: _Floats, nodes: int, seed: int, direct: bool) -> Elm:
@@ -93,16 +96,17 @@ def _sums(elm: Elm, inputs: _Floats, targets: _Floats, groups: list[list[int]]) 
     import torch
 
     width = len(elm.biases) + elm.direct * (1 + len(elm.low))
-    grams = torch.zeros(len(groups), width, width, dtype=torch.float64)
-    moments = torch.zeros(width, targets.shape[1], dtype=torch.float64)
+    grams, moments = np.zeros((len(groups), width, width)), np.zeros((width, targets.shape[1]))
     for rows, hidden in _layers(elm, inputs):
-        known = np.isfinite(targets[rows])
-        grams += hidden.T @ hidden
-        moments.addmm_(hidden.T, torch.from_numpy(np.where(known, targets[rows], 0.0)))
-        for gram, group in zip(grams, groups, strict=True):
-            if len(unknown := np.flatnonzero(~known[:, group[0]])):
-                gram -= hidden[unknown].T @ hidden[unknown]
-    return grams, moments
+        chunk, unknown = targets[rows], ~np.isfinite(targets[rows])
+        grams += hidden @ hidden.T  # numpy sees the symmetry, and takes half of torch's time
+        if unknown.any():
+            chunk = np.where(unknown, 0.0, chunk)
+            for gram, group in zip(grams, groups, strict=True):
+                left_out = hidden[:, unknown[:, group[0]]]
+                gram -= left_out @ left_out.T
+        moments += hidden @ chunk
+    return torch.from_numpy(grams), torch.from_numpy(moments)
 
 # %% ../../nbs/api/models/elm.ipynb #3c330700
 def fit_elm(inputs: ArrayLike, targets: ArrayLike, nodes: int = 32, seed: int = 0) -> Elm:

@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..models.elm import Elm, fit_ridge_elm
-from .features import AIR, driver_sets, settled, thermal_features
+from .features import AIR, driver_sets, narrowed, settled, thermal_features
 from .heat_curve import HeatCurve, fit_heat_curves
 from ..periods import DAY
 from ..scada.resampling import run_length
@@ -100,14 +100,16 @@ def fit_thermal(
     if targets.columns.empty:
         return None
     rows = grid[targets.notna().any(axis=1)]
+    sets = driver_sets(rows)
+    features = thermal_features(grid, sets[0], rated_power_kw, step)
     fits = tuple(
-        _fit(thermal_features(grid, drivers, rated_power_kw, step), targets, drivers, _NODES // (3 if spare else 1))
-        for spare, drivers in enumerate(driver_sets(rows))
+        _fit(narrowed(features, sets[0], drivers), targets, drivers, _NODES // (3 if spare else 1))
+        for spare, drivers in enumerate(sets)
     )
     resting = _training_targets(grid, _at_rest(grid, step), repaired or {}).reindex(columns=targets.columns)
     idle = None
-    if _enough(resting.max(axis=1).where(grid[list(drivers := fits[-1].drivers)].notna().all(axis=1))):
-        idle = _fit(thermal_features(grid, drivers, rated_power_kw, step), resting, drivers, _NODES // 6)
+    if _enough(resting.max(axis=1).where(grid[list(sets[-1])].notna().all(axis=1))):
+        idle = _fit(narrowed(features, sets[0], sets[-1]), resting, sets[-1], _NODES // 6)
     ranges = {"power": (0.0, float(rows["power"].max() + _LOAD_MARGIN * rated_power_kw))}
     for name in [name for name in AIR if name in fits[0].drivers][:1]:
         ranges[name] = float(rows[name].min() - _AIR_MARGIN_K), float(rows[name].max() + _AIR_MARGIN_K)
@@ -115,15 +117,13 @@ def fit_thermal(
     return ThermalModel(tuple(targets.columns), rated_power_kw, step, fits, idle, ranges, curves)
 
 # %% ../../nbs/api/normal/thermal.ipynb #3a5ed5a2
-def _predict(
-    fit: ThermalFit, features: NDArray[np.float64], rows: NDArray[np.intp], times: pd.Index
-) -> NDArray[np.float64]:
-    block = pd.DatetimeIndex(fit.block_edges).searchsorted(times[rows], side="right") - 1
+def _predict(fit: ThermalFit, features: NDArray[np.float64], times: pd.Index) -> NDArray[np.float64]:
+    block = pd.DatetimeIndex(fit.block_edges).searchsorted(times, side="right") - 1
     machine = np.where((block >= 0) & (block < len(fit.block_edges) - 1), block % _FOLDS, _FOLDS)
-    predicted = np.empty((len(rows), fit.elm.output.shape[1]))
+    predicted = np.empty((len(times), fit.elm.output.shape[1]))
     for number in np.unique(machine):
         elm = fit.held_out[number] if number < len(fit.held_out) else fit.elm
-        predicted[machine == number] = elm.predict(features[rows[machine == number]])
+        predicted[machine == number] = elm.predict(features[machine == number])
     return predicted
 
 
@@ -131,11 +131,11 @@ def thermal_residuals(model: ThermalModel, grid: pd.DataFrame) -> pd.DataFrame:
     """Measured less predicted temperature in K, on the rows of a `Record.grid`. NaN outside normal production."""
     predicted = np.full((len(grid), len(model.signals)), np.nan)
     waiting = grid["normal"].to_numpy() & settled(grid, model.step)
+    features = thermal_features(grid, drivers := model.fits[0].drivers, model.rated_power_kw, model.step)
     for fit in model.fits:
         rows = np.flatnonzero(waiting & grid[list(fit.drivers)].notna().all(axis=1).to_numpy())
-        if len(rows):
-            features = thermal_features(grid, fit.drivers, model.rated_power_kw, model.step)
-            predicted[rows], waiting[rows] = _predict(fit, features, rows, grid.index), False
+        predicted[rows] = _predict(fit, narrowed(features[rows], drivers, fit.drivers), grid.index[rows])
+        waiting[rows] = False
     return grid[list(model.signals)] - predicted
 
 
@@ -150,7 +150,7 @@ def resting_residuals(model: ThermalModel, grid: pd.DataFrame) -> pd.DataFrame:
     predicted = np.full((len(grid), len(model.signals)), np.nan)
     if model.idle and len(rows := np.flatnonzero(_at_rest(grid, model.step))):
         features = thermal_features(grid, model.idle.drivers, model.rated_power_kw, model.step)
-        predicted[rows] = _predict(model.idle, features, rows, grid.index)
+        predicted[rows] = _predict(model.idle, features[rows], grid.index[rows])
         predicted[:, ~model.idle.elm.output.any(axis=0)] = np.nan  # signals that the fit has never seen
     residuals = (grid[list(model.signals)] - predicted).dropna(how="all")
     daily = residuals.groupby(pd.DatetimeIndex(residuals.index).normalize().rename("time")).median()
@@ -172,18 +172,27 @@ def daily_residuals(model: ThermalModel, grid: pd.DataFrame, residuals: pd.DataF
     surging = _surging(residuals, model.step)[scored]
     grid, residuals = grid.loc[scored, grid.columns.intersection([*model.signals, "power", *AIR])], residuals[scored]
     day, days = pd.factorize(pd.DatetimeIndex(grid.index).normalize())
+    day_groups = pd.Categorical.from_codes(day, days)
     hours = np.asarray((grid.index - days[day] + model.step) / pd.Timedelta(hours=1))
     known, beyond = residuals.notna().to_numpy(), beyond_baseline(model, grid)[:, None]
     used, measured = known & ~beyond, grid[list(model.signals)].to_numpy(float)
 
     def by_day(values: NDArray[np.generic], where: NDArray[np.bool_], how: str = "mean") -> NDArray[np.float32]:
-        return pd.DataFrame(np.where(where, values, np.nan)).groupby(day).agg(how).to_numpy(np.float32)
+        return (
+            pd.DataFrame(np.where(where, values, np.nan), copy=False)
+            .groupby(day_groups, observed=False)
+            .agg(how)
+            .to_numpy(np.float32)
+        )
+
+    def count(where: NDArray[np.bool_]) -> NDArray[np.int32]:
+        return np.asarray(np.add.reduceat(where, np.flatnonzero(np.diff(day, prepend=-1)), dtype=np.int32))
 
     median = by_day(residuals.to_numpy(), used, "median")[day]
     columns = {
         "residual_k": by_day(np.clip(residuals.to_numpy(), median - _CLIP_K, median + _CLIP_K), used),
-        "rows": by_day(measured, used, "count").astype(np.int32),
-        "outside_rows": by_day(measured, known & beyond, "count").astype(np.int32),
+        "rows": count(used),
+        "outside_rows": count(known & beyond),
         "load": by_day(grid[["power"]].to_numpy(float) / model.rated_power_kw, used),
         "ambient_temp": by_day(grid.reindex(columns=["ambient_temp"]).to_numpy(float), used),
         "measured": by_day(measured, used),

@@ -42,29 +42,27 @@ def _evidence(
     residual.loc[days + DAY > max(one.span.end for one in (own, *peers))] = np.nan
     theirs = [peer.series("thermal_daily", ["signal", "residual_k", "rows"]) for peer in peers]
     common = peer_part(residual, [usable_residuals(one, days, signals, step) for one in theirs if len(one)])
-    load, rows, peak = (by_day(daily, column, days, signals) for column in ("load", "rows", "peak"))
-    resting = by_day(own.series("thermal_resting"), "residual_k", days, signals)
+    load, rows, peak = by_day(daily, ["load", "rows", "peak"], days, signals)
+    (resting,) = by_day(own.series("thermal_resting"), ["residual_k"], days, signals)
     evidence = weigh_evidence(residual, common, load * rows, settings.baseline.end, work)
     return evidence, Circumstances(load, peak, resting, common)
 
 
 def _weekly(evidence: Evidence, around: Circumstances) -> pd.DataFrame:
+    """Energy-weighted means over weeks that start on a Thursday, as the count of days from 1970 does."""
     frames = {
         "residual_k": evidence.residual,
         "peers_k": around.common,
         "excess_k": evidence.excess,
         "load": around.load,
     }
-    weights, week = evidence.energy.where(evidence.excess.notna()), evidence.excess.index.floor("7D")
-    means = {
-        name: (frame * weights).groupby(week).sum(min_count=1) / weights.where(frame.notna()).groupby(week).sum()
-        for name, frame in frames.items()
-    }
-    first = means["excess_k"]
-    keys = {"time": first.index.repeat(first.shape[1]), "signal": np.tile(first.columns, len(first))}
-    return pd.DataFrame(keys | {name: mean.to_numpy(np.float32).ravel() for name, mean in means.items()}).dropna(
-        subset="excess_k"
-    )
+    week, weeks = pd.factorize(pd.DatetimeIndex(evidence.excess.index).floor("7D"))
+    values, starts = np.array(list(frames.values())), np.flatnonzero(np.diff(week, prepend=-1))
+    weights = np.where(np.isfinite(values) & evidence.excess.notna().to_numpy(), evidence.energy, 0)
+    total, weight = (np.add.reduceat(terms, starts, axis=1) for terms in (np.nan_to_num(values) * weights, weights))
+    means = (total / np.where(weight > 0, weight, np.nan)).astype(np.float32).reshape(len(frames), -1)
+    keys = {"time": weeks.repeat(values.shape[2]), "signal": np.tile(evidence.excess.columns, len(weeks))}
+    return pd.DataFrame(keys | dict(zip(frames, means, strict=True))).dropna(subset="excess_k")
 
 
 def _findings(alarms: pd.DataFrame, components: pd.DataFrame) -> list[Finding]:
@@ -83,7 +81,7 @@ def _default(own: Scored, peers: Sequence[Scored], settings: Settings) -> tuple[
     repaired = repairs(own.log, settings.site, own.turbine.name)
     work = list(zip(repaired["time"], repaired["component"], strict=True))
     evidence, around = _evidence(own, peers, daily, work, settings)
-    surge_h = by_day(daily, "surge_h", pd.DatetimeIndex(around.load.index), list(around.load.columns))
+    (surge_h,) = by_day(daily, ["surge_h"], pd.DatetimeIndex(around.load.index), list(around.load.columns))
     raised = raise_alarms(evidence, surge_h, settings.baseline.end, work)
     states = known_states(raised, evidence, around.load)
     states = with_severity(
