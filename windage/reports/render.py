@@ -19,13 +19,13 @@ import nbformat
 import papermill
 from nbformat import NotebookNode
 
+from ..atomic import replacing
 from ..errors import InputError
 from ..pipeline.stored import open_results
 from ..pipeline.workers import Failure, Workers, with_progress
 from .blocks import bullets, tag, wrapped
 from .kernels import KernelError, kernel_in, stop_kernels
 from .webpage import webpage
-from ..store.files import replacing
 
 # %% ../../nbs/api/reports/render.ipynb #66a08039
 _notebooks: Any = nbformat
@@ -116,9 +116,8 @@ def _bare_index(title: str, reason: str, stems: Mapping[str, str]) -> str:
     """What stands in for a fleet page that could not be made."""
     links = bullets(tag("a", name, href=quote(f"{stem}.html")) for name, stem in stems.items())
     html = wrapped(tag("h1", title) + tag("p", reason, " The tables are complete.", kind="stopped") + links)
-    return webpage(
-        {"cells": [{"cell_type": "code", "metadata": {}, "outputs": [{"data": {"text/html": html}}]}]}, title
-    )
+    cell = {"cell_type": "code", "metadata": {}, "source": "", "outputs": [{"data": {"text/html": html}}]}
+    return webpage({"cells": [cell]}, title)
 
 
 def render(folder: Path, workers: Workers, template: Path | None = None) -> Rendered:

@@ -7,17 +7,61 @@ __all__ = ['Run']
 
 # %% ../../nbs/api/reports/run.ipynb #09772968
 from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
+from ..errors import InputError, suggestion
 from ..pipeline.results import Results
-from .blocks import Section
-from .pages import section
+from .blocks import Section, folded, note, style, tag, wrapped
 from .view import View
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # %% ../../nbs/api/reports/run.ipynb #00cd3ecb
 class Run(Results):
-    """What a run found."""
+    """What a run found. In Jupyter it displays as the top of the fleet page."""
+
+    def _view(self, turbine: str | None, failed_reports: Mapping[str, str] | None = None) -> View:
+        name = None if turbine is None else self._turbine(str(turbine)).turbine.name
+        return View(self, name, failed_reports or {})
 
     def show(
-        self, name: str, turbine: str | None = None, *, failed_reports: Mapping[str, str] | None = None
+        self, section: str, turbine: str | None = None, *, failed_reports: Mapping[str, str] | None = None
     ) -> Section:
-        return section(View(self, turbine, failed_reports or {}), name)
+        """A section of the fleet's page or of a turbine's, which displays itself in Jupyter.
+
+        The sections are `summary`, `turbines`, `findings`, `ageing`, `dynamics`, `health`, `outage`, `dispatch`,
+        `availability`, `quality` and `assumptions`. The fleet's summary lists `failed_reports` among the failures.
+        """
+        from windage.reports import pages
+
+        return pages.section(self._view(turbine, failed_reports), section)
+
+    def plots(self, turbine: str | None = None) -> dict[str, str]:
+        """The names of the figures that these results allow for the fleet or a turbine, and what each shows."""
+        from windage.reports import pages
+
+        return {chart.name: chart.caption for chart in pages.charts(self._view(turbine))}
+
+    def plot(self, name: str, turbine: str | None = None) -> "Figure":
+        """One of `plots` as a matplotlib figure, to show, change or save."""
+        from windage.reports import pages
+
+        for chart in pages.charts(self._view(turbine)):
+            if chart.name == name:
+                return chart.draw()
+        whose = "the fleet" if turbine is None else f'turbine "{turbine}"'
+        raise InputError(f'These results have no figure "{name}" for {whose}. {suggestion(name, self.plots(turbine))}')
+
+    def explore(self) -> Any:
+        """Widgets for JupyterLab: any turbine's signal over any period, and the dispatch for any demand."""
+        from windage.reports.explorer import explorer
+
+        return explorer(self)
+
+    def _repr_html_(self) -> str:
+        from windage.reports import pages
+
+        blocks = pages.section(self._view(None), "summary", "turbines").blocks
+        tables = folded(f"{len(self.names)} tables for run.table(name)", note(", ".join(self.names)))
+        return str(style() + wrapped(tag("div", *blocks, tables)))

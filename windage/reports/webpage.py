@@ -7,7 +7,6 @@ __all__ = ['webpage']
 
 # %% ../../nbs/api/reports/webpage.ipynb #c307405b
 import re
-from base64 import b64encode
 from collections.abc import Mapping
 from importlib.resources import files
 from typing import Any
@@ -15,18 +14,13 @@ from typing import Any
 import mistune
 from markupsafe import Markup
 
-from .blocks import style, tag
+from .blocks import image, style, tag
 
 # %% ../../nbs/api/reports/webpage.ipynb #9ca50350
 _markdown = mistune.create_markdown(escape=False, plugins=["table", "strikethrough"])
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_NOTEBOOK_ONLY = "<!-- notebook only -->"
 _HIDDEN = {"remove-cell", "papermill-error-cell-tag"}
-
-
-def _image(kind: str, data: str, about: Mapping[str, Any]) -> Markup:
-    encoded = b64encode(data.encode()).decode() if "svg" in kind else data.replace("\n", "")
-    size = Markup().join(Markup(' {}="{}"').format(side, about[side]) for side in ("width", "height") if side in about)
-    return Markup('<img src="data:{};base64,{}" alt="{}"{}>').format(kind, encoded, about.get("alt", "Figure"), size)
 
 
 def _output(output: Mapping[str, Any]) -> Markup:
@@ -35,7 +29,7 @@ def _output(output: Mapping[str, Any]) -> Markup:
         return Markup(data["text/html"].removeprefix(style()))
     for kind in ("image/svg+xml", "image/png", "image/jpeg"):
         if kind in data:
-            return _image(kind, data[kind], output["metadata"].get(kind, {}))
+            return image(kind, data[kind], output["metadata"].get(kind, {}))
     if "text/markdown" in data:
         return Markup(_markdown(data["text/markdown"]))
     if output["output_type"] == "error":
@@ -65,7 +59,7 @@ def webpage(notebook: Mapping[str, Any], title: str, home: str = "") -> str:
     sections: list[Markup] = []
     body: list[Markup] = []
     for cell in notebook["cells"]:
-        if _HIDDEN.isdisjoint(cell["metadata"].get("tags", ())):
+        if _HIDDEN.isdisjoint(cell["metadata"].get("tags", ())) and not cell["source"].startswith(_NOTEBOOK_ONLY):
             body += (
                 [_text(cell, sections)] if cell["cell_type"] == "markdown" else map(_output, cell.get("outputs", ()))
             )
