@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
-from .theme import AMBER, BLUE, GREY, PALETTE, RED, panels, themed
+from .theme import AMBER, BLUE, GREY, PALETTE, RED, panels, short, themed
 from ..signals import label
 
 # %% ../../nbs/api/plots/dispatch.ipynb #d46eeb76
@@ -58,7 +58,7 @@ def plot_setpoints(dispatch: pd.DataFrame) -> Figure:
     keys = axis.stackplot(
         times, own.to_numpy().T, colors=[RED, AMBER, BLUE, PALETTE[2], PALETTE[4]], linewidth=0, alpha=0.8
     )
-    names = [*named, "demand", "available"]
+    names = [*map(short, named), "demand", "available"]
     if dispatch["turbine"].nunique() > len(named):
         keys.append(axis.fill_between(times, own.sum(axis=1), farm["setpoint_kw"], color="0.85", linewidth=0))
         names.insert(len(named), "other turbines")
@@ -98,7 +98,7 @@ def plot_shares(daily: pd.DataFrame) -> Figure:
     draw(daily, "proportional_mwh", "--", "black")
     axis.set(title="Share of the available energy", ylabel="Dispatched (%)", ylim=(-3, 103))
     axis.xaxis_date()
-    figure.legend(axis.get_lines(), [*named, "proportional"], loc="outside right upper")
+    figure.legend(axis.get_lines(), [*map(short, named), "proportional"], loc="outside right upper")
     return figure
 
 # %% ../../nbs/api/plots/dispatch.ipynb #b61c5b76
@@ -113,7 +113,10 @@ def plot_gains(gains: pd.DataFrame) -> Figure:
     shown = gains if len(gains) <= _MOST_BARS else pd.concat([gains.head(_MOST_BARS - 5), gains.tail(5)])
     warm = shown["temperature_change_k"].notna().any()
     figure, axes = panels(1 + warm, columns=2, height=1.2 + 0.26 * len(shown))
-    ticks = [list(shown["turbine"]), [label(signal).removesuffix(" temperature") for signal in shown["signal"]]]
+    ticks = [
+        list(map(short, shown["turbine"])),
+        [label(signal).removesuffix(" temperature") for signal in shown["signal"]],
+    ]
     units = {
         "torque_change_pct": "Mean generator torque (% change)",
         "temperature_change_k": "Predicted temperature (K change)",

@@ -16,7 +16,7 @@ from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from .theme import BLUE, GREY, PALETTE, RED, panels, themed
+from .theme import BLUE, GREY, PALETTE, RED, panels, short, themed
 from ..signals import COMPONENTS, component_of, label
 
 # %% ../../nbs/api/plots/health.ipynb #fde19a08
@@ -39,7 +39,7 @@ def _draw_component(axis: Axes, weekly: pd.DataFrame, alarms: pd.DataFrame) -> N
             color=colour,
             linewidth=1,
             markersize=2,
-            label=label(signal).removesuffix(" temperature"),
+            label=label(signal.removeprefix(component_of(signal) or "").removesuffix("temp")).strip() or "whole",
         )
     for start, end in alarms.reindex(columns=["start", "end"]).itertuples(index=False):
         axis.axvspan(
@@ -48,7 +48,15 @@ def _draw_component(axis: Axes, weekly: pd.DataFrame, alarms: pd.DataFrame) -> N
     low, high = axis.get_ylim()
     axis.set(ylabel="Excess (K)", ylim=(min(low, -3), max(high, 5)))
     axis.xaxis_date()
-    axis.legend(loc="upper left", ncols=3, fontsize="small", columnspacing=1, handlelength=1)
+    if len(excess.columns) > 1:
+        axis.legend(
+            loc="upper left",
+            bbox_to_anchor=(1, 1.1),
+            fontsize="x-small",
+            handlelength=1,
+            labelspacing=0.2,
+            ncols=1 + len(excess.columns) // 9,
+        )
 
 
 @themed
@@ -85,7 +93,13 @@ def plot_published_residual(daily: pd.DataFrame, thresholds: pd.DataFrame, signa
         axis.axhline(
             limits[f"{degree}_k"], color=_DEGREE_COLOURS[degree], label=f"{degree.replace('_', '-')}, d({alpha})"
         )
-    axis.set(title=f"Published method: {label(signal)}", ylabel="Day's highest residual (K)")
+    low, high = np.nanquantile([*rows["highest_k"], 0], [0.005, 0.995])
+    high = np.clip(high, 1.5 * limits["faulty_k"], 5 * limits["faulty_k"]) + 1
+    axis.set(
+        title=f"Published method: {label(signal)}",
+        ylabel="Day's highest residual (K)",
+        ylim=(max(min(low, 0), -high) - 1, 1.1 * high),
+    )
     axis.xaxis_date()
     axis.legend(loc="upper left", ncols=2)
     return figure
@@ -130,7 +144,7 @@ def plot_ranking(health: pd.DataFrame) -> Figure:
         [label(part).replace(" ", "\n") for part in parts],
         fontsize="small" if len(parts) < 6 else "x-small",
     )
-    axes[0].set_yticks(range(len(names)), names)
+    axes[0].set_yticks(range(len(names)), list(map(short, names)))
     axes[0].set(title="Fault degree" + _among(len(names), len(order)), ylim=(len(names) - 0.5, -0.5))
     axes[1].barh(range(len(names)), shown.groupby("turbine")["weight"].first()[names].fillna(0), color=BLUE)
     axes[1].set(
@@ -162,7 +176,7 @@ def plot_alarm_timeline(alarms: pd.DataFrame, end: pd.Timestamp) -> Figure:
             "capstyle": "projecting",
         }
         axis.hlines(place, starts, ends, label=label(str(part)), **style)
-    axis.set_yticks(range(len(names)), names)
+    axis.set_yticks(range(len(names)), list(map(short, names)))
     axis.set(title="Alarms" + _among(len(names), len(order)), ylim=(len(names) - 0.5, -0.5))
     axis.xaxis_date()
     figure.legend(loc="outside lower left", ncols=8)
