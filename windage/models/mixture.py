@@ -53,12 +53,17 @@ class Mixture:
         spread: Floats = np.sqrt((self.weight * squares).sum(axis=0))
         return spread
 
-# %% ../../nbs/api/models/mixture.ipynb #951a9d66
-def _forward(weights: Sequence[Any], inputs: Any, library: Any) -> tuple[Any, Any]:
+# %% ../../nbs/api/models/mixture.ipynb #14acd0e9
+def _silu(values: Floats) -> Floats:
+    half = values / 2
+    return half + half * np.tanh(half)
+
+
+def _forward(weights: Sequence[Any], inputs: Any, silu: Callable[[Any], Any], kept: Any = 1) -> tuple[Any, Any]:
     """The medians, and the raw log weights, offsets and log scales, shaped (3, parts, targets, cases)."""
     first, second, last, skip, first_bias, second_bias, last_bias = weights
-    hidden = (first @ (inputs / (1 + abs(inputs) / 4)) + first_bias).clip(min=0)
-    hidden = hidden + (second @ hidden + second_bias).clip(min=0)
+    hidden = silu(first @ inputs + first_bias) * kept
+    hidden = hidden + silu(second @ hidden + second_bias)
     outputs, targets = last @ hidden + last_bias, len(skip)
     return outputs[:targets] + skip @ inputs, outputs[targets:].reshape(3, _PARTS, targets, inputs.shape[1])
 
@@ -72,21 +77,23 @@ class MixtureNetwork:
 
     def predict(self, inputs: Floats) -> Mixture:
         """A distribution for each target and case, from finite `inputs` scaled as they were in training."""
-        median, (log_weight, offset, log_scale) = _forward(self.weights, inputs, np)
+        median, (log_weight, offset, log_scale) = _forward(self.weights, inputs, _silu)
         weight, unit = np.exp(log_weight - log_weight.max(axis=0)), self.unit[:, None]
         scale = np.exp(log_scale.clip(-20, 5)) + _NARROWEST
         return Mixture(median * unit, weight / weight.sum(axis=0), (median + offset) * unit, scale * unit)
 
 # %% ../../nbs/api/models/mixture.ipynb #362f9fdf
-def _loss(weights: Sequence["Tensor"], inputs: "Tensor", targets: "Tensor", known: "Tensor") -> "Tensor":
+def _loss(
+    weights: Sequence["Tensor"], inputs: "Tensor", targets: "Tensor", counts: "Tensor", kept: "Tensor"
+) -> "Tensor":
     import torch
 
-    median, (log_weight, offset, log_scale) = _forward(weights, inputs, torch)
+    median, (log_weight, offset, log_scale) = _forward(weights, inputs, torch.nn.functional.silu, kept)
     scale = log_scale.clip(-20, 5).exp() + _NARROWEST
     distance = ((targets - median.detach() - offset) / scale).abs()
     log_density = -distance - 2 * torch.log(1 + torch.exp(-distance.clip(max=30))) - scale.log()
     likelihood = (log_weight.log_softmax(0) + log_density).logsumexp(0)
-    loss: Tensor = ((6 * (targets - median).abs() - likelihood) * known).mean()
+    loss: Tensor = ((6 * (targets - median).abs() - likelihood) * counts).mean()
     return loss
 
 
@@ -126,11 +133,12 @@ def fit_mixture(
     unit: Floats,
     steps: int,
     width: int = 128,
+    emphasis: ArrayLike = 1,
     seed: int = 0,
 ) -> MixtureNetwork:
     """Train on `steps` batches from `draw`, which gives inputs of about unit size and targets, NaN where unknown.
 
-    `unit` is each target's typical size.
+    `unit` is each target's typical size, and `emphasis` its weight in the loss.
     """
     import torch
 
@@ -138,9 +146,11 @@ def fit_mixture(
     initial = _initial(len(draw(rng)[0]), width, len(unit), rng)
     weights = [torch.tensor(values, dtype=torch.float32, requires_grad=True) for values in initial]
     moments = [torch.zeros(2, *weight.shape) for weight in weights]
+    counts = torch.tensor(np.asarray(emphasis), dtype=torch.float32).reshape(-1, 1)
     for step in range(1, steps + 1):
         inputs, targets = (torch.from_numpy(part) for part in draw(rng))
         targets = targets / torch.from_numpy(unit)[:, None]
-        torch.autograd.backward(_loss(weights, inputs, targets.nan_to_num(), ~targets.isnan()))
+        kept = torch.from_numpy((rng.random((width, inputs.shape[1]), np.float32) < 0.9) / np.float32(0.9))
+        torch.autograd.backward(_loss(weights, inputs, targets.nan_to_num(), ~targets.isnan() * counts, kept))
         _descend(weights, moments, step, rate=min(step / 20, 1, 1.4 * (1 - step / (steps + 1))))
     return MixtureNetwork(tuple(weight.detach().numpy() for weight in weights), unit)

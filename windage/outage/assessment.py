@@ -24,13 +24,13 @@ from windage.outage.history import (
     outage_within,
     stop_probability,
     stops_of,
-    unexplained_starts,
+    unexplained,
 )
-from .relays import forecast_limits, is_beyond, is_temperature, timed_relays
+from .relays import forecast_limits, is_beyond, is_temperature, limit_reached, timed_relays
 from .risk import Terms, daily_risk, outage_table, with_relays
 from .skill import daily_errors, daily_scores
 from .temperature import PublishedModel, fit_published, published_forecast
-from .timeline import Clock, Forecast, Timeline, clock_of, has_rows, peak_ahead, stamps
+from .timeline import Clock, Forecast, Timeline, clock_of, has_rows, stamps
 from .wind import WindRate, fit_wind_rate
 from ..periods import DAY
 from ..scada.record import Record
@@ -85,13 +85,7 @@ def fit_shared(baselines: Sequence[Record], settings: OutageSettings) -> Pool:
 
 
 def _reached(timeline: Timeline, limits: Mapping[str, Limit], ahead: int) -> dict[str, Floats]:
-    """By signal, 1 where it reaches a limit within `ahead` steps. NaN if it is there already, or a row is missing."""
-    outcomes = {}
-    for name, limit in limits.items():
-        values = timeline.values(name)
-        beyond = is_beyond(values, limit)
-        outcomes[name] = np.where(beyond, np.nan, peak_ahead(np.where(np.isnan(values), values, beyond), ahead))
-    return outcomes
+    return {name: limit_reached(timeline.values(name), limit, ahead) for name, limit in limits.items()}
 
 
 def _any(outcomes: Mapping[str, Floats], timeline: Timeline) -> Floats:
@@ -147,12 +141,13 @@ def _cases(
     reached, loaded, length = _reached(timeline, limits, ahead), timeline.loaded(), ahead * timeline.clock.step
     logged = np.where(at_risk(timeline), np.float32(0), np.nan)
     stop, outage = (
-        logged + outage_within(starts, origins, length) for starts in (unexplained_starts(timeline), outage_starts(log))
+        logged + outage_within(outage_starts(part), origins, length) for part in (unexplained(timeline), log)
     )
     outage = _any(reached | {"log": outage}, timeline)
     outage[
         np.any(
-            [is_open(stops_of(log), origins), *(is_beyond(timeline.values(n), v) for n, v in limits.items())], axis=0
+            [is_open(stops_of(log, "forced"), origins), *(is_beyond(timeline.values(n), v) for n, v in limits.items())],
+            axis=0,
         )
     ] = np.nan
     stop_rate = shared.hazard.rates[horizon] if shared.hazard and len(log) else 0.0
@@ -181,8 +176,8 @@ def _scores(
                 event=pd.Series(event, sums.index, _EVENTS), method=pd.Series(method, sums.index, _METHODS)
             )
 
-# %% ../../nbs/api/outage/assessment.ipynb #4fab701e
-_WARM_UP = 2 * DAY
+# %% ../../nbs/api/outage/assessment.ipynb #8d603eb9
+_WARM_UP = 8 * DAY
 
 
 def _terms(timeline: Timeline, forecast: Forecast | None, limits: Mapping[str, Limit], hazard: Hazard | None) -> Terms:

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..models.mixture import Floats, MixtureNetwork, fit_mixture
-from .relays import temperatures_of
+from .relays import limit_reached, temperatures_of
 from .timeline import HOUR, Clock, Forecast, Timeline, blank_forecast, highest_so_far, later, peak_ahead
 from ..site import Limit
 
@@ -71,15 +71,15 @@ class Encoding:
     hidden: Floats
 
     def inputs(self, features: Floats, hours: Floats, hide: NDArray[np.bool_] | bool = False) -> Floats:
-        """The network's inputs for rows at the given `hours` of the day."""
+        """The network's inputs for rows at the given `hours` of the day. The levels and the hour come last."""
         level = features[_LEVEL]
         unseen = (level + features[_BELOW_DAY_HIGH] > self.hidden[:, None]) | hide
         shown, knots = np.where(unseen, np.nan, level), self.knots[:, :, None]
         ramps = ((shown - knots[:-1]) * (2 / (np.diff(knots, axis=0) + 0.01)) - 1).clip(-1, 1)
-        scaled = (features / self.size[:, :, None]).clip(-12, 12)
-        scaled[_LEVEL] = ((shown - knots[2]) * (4 / (knots[-1] - knots[0] + 0.01))).clip(-6, 3)
+        course = (features[1:] / self.size[1:, :, None]).clip(-12, 12)
+        centred = ((shown - knots[2]) * (4 / (knots[-1] - knots[0] + 0.01))).clip(-6, 3)
         state, angle = np.where(np.isnan(level), np.float32(-1), unseen), hours * np.float32(np.pi / 12)
-        parts = [scaled, ramps, state, np.sin(angle), np.cos(angle)]
+        parts = [course, state, centred, ramps, np.sin(angle), np.cos(angle)]
         inputs = np.concatenate([part.reshape(-1, len(hours)) for part in parts], dtype=np.float32)
         inputs[np.isnan(inputs)] = 0
         return inputs
@@ -99,7 +99,7 @@ def _fit_encoding(features: Floats, loaded: NDArray[np.bool_], heated: NDArray[n
 
 # %% ../../nbs/api/outage/forecast.ipynb #030d4e1c
 FEWEST_ORIGINS = 250
-_MOST_ORIGINS, _MOST_STEPS, _BATCH = 110_000, 2_000, 384
+_MOST_ORIGINS, _MOST_STEPS, _BATCH = 110_000, 2_400, 384
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +142,7 @@ def _train(
     features: Floats, changes: Floats, hours: Floats, often: Floats, encoding: Encoding, targets: int
 ) -> MixtureNetwork:
     signals, tickets = features.shape[2], np.repeat(np.arange(len(often)), often.astype(int))
+    blur = 1.3 * (1 - len(features) / 40_000)
 
     def draw(rng: np.random.Generator) -> tuple[Floats, Floats]:
         rows, few = tickets[rng.integers(len(tickets), size=_BATCH)], _BATCH // 16
@@ -152,10 +153,15 @@ def _train(
         hide = (
             (rng.random((signals, _BATCH)) < 0.35) & (rng.random(_BATCH) < 0.25) & (encoding.hidden < np.inf)[:, None]
         )
-        return encoding.inputs(batch, hours[rows], hide), wanted
+        inputs = encoding.inputs(batch, hours[rows], hide)
+        if blur > 0:
+            slow = inputs[-len(_KNOTS) * signals - 2 :]
+            slow += blur * rng.standard_normal(slow.shape, dtype=np.float32)
+        return inputs, wanted
 
-    steps = min(30 + len(features) // 55, _MOST_STEPS * 20 // max(signals, 20), 200 * targets + 200)
-    return fit_mixture(draw, _typical(changes.T), steps, width=128 if len(features) > 20_000 else 48)
+    steps = min(60 + len(features) // 42, _MOST_STEPS * 20 // max(signals, 20), 200 * targets + 200)
+    emphasis = np.where(np.arange(changes.shape[1]) < targets, 4, 1)
+    return fit_mixture(draw, _typical(changes.T), steps, width=128 if len(features) > 20_000 else 32, emphasis=emphasis)
 
 
 def fit_forecaster(baselines: Sequence[Timeline]) -> Forecaster | None:
@@ -179,12 +185,39 @@ def fit_forecaster(baselines: Sequence[Timeline]) -> Forecaster | None:
     del cases
     encoding = _fit_encoding(features.transpose(1, 2, 0), loaded, np.isin(targets + drivers, heated))
     levels = features[:, _LEVEL, : len(targets)]
-    often = 1 + 2 * loaded + 5 * (levels > encoding.knots[-2, : len(targets)] - 1).any(axis=1)
+    often = 1 + 5 * loaded + (levels > encoding.knots[-2, : len(targets)] - 1).any(axis=1)
     resolution = np.array([_resolution(level) for level in levels.T], np.float32)
     network = _train(features, changes, hours, often, encoding, len(targets))
     return Forecaster(tuple(targets), tuple(drivers), resolution, encoding, network)
 
-# %% ../../nbs/api/outage/forecast.ipynb #8fe9c715
+# %% ../../nbs/api/outage/forecast.ipynb #eadf0ae5
+def _corrected(chance: Floats, happened: Floats, ahead: int, clock: Clock) -> Floats:
+    window = clock.rows_in(120 * HOUR)
+    if ahead > clock.rows_in(24 * HOUR):
+        return chance
+    surprise = happened - chance
+    terms = np.where(np.isnan(surprise), 0, [surprise, chance * (1 - chance)])
+    totals = np.cumsum(np.pad(terms, ((0, 0), (window + ahead, 0))), axis=1, dtype=float)
+    recent = (totals[:, window:-ahead] - totals[:, : len(chance)]).astype(np.float32)
+    drift = recent[0] / (ahead + recent[1])
+    raised = chance * np.where(drift > 0, 1 + drift, 1 / (1 + np.abs(drift)))
+    corrected: Floats = raised / (raised + (1 - chance))
+    return corrected
+
+# %% ../../nbs/api/outage/forecast.ipynb #1cd97835
+def _finish(forecast: Forecast, timeline: Timeline, limits: Mapping[str, Limit]) -> Forecast:
+    for at, name in enumerate(forecast.signals):
+        if name == "wind_speed":
+            forecast.predicted[:, at] = np.maximum(forecast.predicted[:, at], 0)
+        for horizon, ahead in enumerate(timeline.clock.ahead if name in limits else ()):
+            happened = limit_reached(timeline.values(name), limits[name], ahead)
+            chance = _corrected(forecast.probability[horizon, at], happened, ahead, timeline.clock)
+            forecast.probability[horizon, at] = np.maximum(
+                chance, forecast.probability[horizon - 1, at] if horizon else 0
+            )
+    return forecast
+
+
 def default_forecast(model: Forecaster, timeline: Timeline, limits: Mapping[str, Limit]) -> Forecast:
     """The median and `spread` of each of the model's targets, and its chance of reaching its limits."""
     forecast, count = blank_forecast(model.targets, timeline, "spread"), len(model.targets)
@@ -196,15 +229,12 @@ def default_forecast(model: Forecaster, timeline: Timeline, limits: Mapping[str,
     known, hours = np.any([~np.isnan(timeline.values(name)) for name in model.targets], axis=0), _hours(timeline)
     for rows, features in _features(timeline, model.targets + model.drivers, known):
         change, now = model.network.predict(model.encoding.inputs(features, hours[rows])), features[_LEVEL, :count]
-        chance = np.full_like(now, np.nan)
         for horizon, ahead in enumerate(timeline.clock.ahead):
             at_end, at_peak = change[groups[ahead, False]], change[groups[ahead, ahead > 1]]
             reach = at_peak.above(upper - now)
             if not np.isnan(lower).all():
                 reach = np.minimum(np.fmax(reach, np.nan_to_num(reach) + at_end.below(lower - now)), 1)
-            chance = forecast.probability[horizon][:, rows] = np.fmax(chance, reach)
+            forecast.probability[horizon][:, rows] = reach
             forecast.predicted[horizon][:, rows] = now + at_end.median
             forecast.more["spread"][horizon][:, rows] = at_end.spread()
-    if "wind_speed" in model.targets:
-        np.maximum(forecast.predicted[:, -1], 0, out=forecast.predicted[:, -1])
-    return forecast
+    return _finish(forecast, timeline, limits)

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['HOUR', 'MINUTE', 'LONGEST_HORIZON', 'Times', 'has_rows', 'Clock', 'clock_of', 'stamps', 'Timeline', 'later',
-           'highest_so_far', 'peak_ahead', 'Forecast', 'blank_forecast']
+           'highest_so_far', 'peak_ahead', 'Forecast', 'nearest_horizon', 'blank_forecast']
 
 # %% ../../nbs/api/outage/timeline.ipynb #5b499292
 from collections.abc import Mapping, Sequence
@@ -22,7 +22,7 @@ from ..scada.stops import microseconds
 # %% ../../nbs/api/outage/timeline.ipynb #9babe3ad
 HOUR = pd.Timedelta(hours=1)
 MINUTE = pd.Timedelta(minutes=1)
-LONGEST_HORIZON = pd.Timedelta(days=7)
+LONGEST_HORIZON = pd.Timedelta(days=3)
 
 
 def has_rows(turbine: Turbine) -> bool:
@@ -167,6 +167,12 @@ class Forecast:
             "probability": rows(self.probability),
         }
         return pd.DataFrame(columns | {name: rows(values) for name, values in self.more.items()}, copy=False)
+
+
+def nearest_horizon(table: pd.DataFrame, minutes: float = 60) -> pd.DataFrame:
+    """The rows of a table, which must have some, whose `horizon_min` is nearest to `minutes`."""
+    horizons = np.sort(table["horizon_min"].unique())
+    return table[table["horizon_min"] == horizons[np.abs(horizons - minutes).argmin()]]
 
 
 def blank_forecast(signals: Sequence[str], timeline: Timeline, *more: str) -> Forecast:

@@ -15,7 +15,7 @@ from ...outage.assessment import Own, Pool, Shared, assess, fit_own, fit_shared
 from ...outage.relays import is_temperature, temperatures_of, timed_limits
 from ...outage.risk import farm_loss
 from ...outage.skill import error_table, reliability_table, skill_table, weekly_scores
-from ...outage.timeline import clock_of, has_rows
+from ...outage.timeline import clock_of, has_rows, nearest_horizon
 from ...periods import DAY, Period
 from ..analysis import Analysis, Finding, Frames, Models, Scored, Settings, findings_table, notes_table
 from ...scada.record import Record, Turbine
@@ -52,7 +52,7 @@ def _log_notes(own: Scored, shared: Shared) -> Iterator[str]:
     if own.log.empty:
         yield "There is no status log, so the outage probability leaves out the stops that no limit explains."
     elif shared.hazard is None:
-        yield "The log shows no forced outage to learn from in the baseline, so it adds nothing to the outage probability."
+        yield "The log has no forced outage in the baseline to learn from, so it adds nothing to the probability."
     else:
         if shared.hazard.outages < 30:
             yield f"The outage term from the log is rough: the baseline had {shared.hazard.outages} to learn from."
@@ -162,8 +162,7 @@ class Outage(Analysis):
         daily, sums, errors = map(own.series, ("outage_daily", "outage_sums", "outage_error_sums"))
         tables = {"notes": notes_table(self.name, list(_notes(own, settings, not daily.empty)))}
         if len(daily):
-            nearest_an_hour = min(daily["horizon_min"].unique(), key=lambda minutes: abs(minutes - 60))
-            findings = _findings(daily[daily["horizon_min"] == nearest_an_hour], own.turbine.settings.limits)
+            findings = _findings(nearest_horizon(daily), own.turbine.settings.limits)
             tables |= {"outage_now": _now(daily), "findings": findings_table(list(findings))}
         if len(sums):
             weekly = tables["outage_weeks"] = weekly_scores(sums)
