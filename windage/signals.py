@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['SIGNALS', 'COMPONENTS', 'STATISTICS', 'Signal', 'split_statistic', 'component_of', 'describe',
-           'component_temperatures', 'label']
+           'component_temperatures', 'in_order', 'label']
 
 # %% ../nbs/api/signals.ipynb #c307405b
 import re
@@ -78,6 +78,17 @@ def describe(column: str) -> Signal | None:
 def component_temperatures(columns: Iterable[str]) -> list[str]:
     """The component temperatures among `columns`, sorted, without their min, max and std."""
     return sorted(name for name in columns if name.endswith("_temp") and component_of(name))
+
+
+def in_order(columns: Iterable[str]) -> list[str]:
+    """The signals among `columns` in the canonical table's order: the fixed names first, each before its statistics."""
+    fixed = list(SIGNALS)
+
+    def place(column: str) -> tuple[int, str, int]:
+        base, statistic = split_statistic(column)
+        return fixed.index(base) if base in fixed else len(fixed), base, (None, *STATISTICS).index(statistic)
+
+    return sorted({column for column in columns if describe(column)}, key=place)
 
 
 def label(name: str) -> str:

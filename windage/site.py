@@ -12,6 +12,7 @@ import codecs
 import datetime as dt
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
@@ -71,8 +72,8 @@ def _check_component(name: str, known: tuple[str, ...]) -> str:
     return name
 
 
-def _check_signals(table: dict[str, Any], also: tuple[str, ...] = ()) -> dict[str, Any]:
-    for name in table:
+def _check_signals(table: Any, also: tuple[str, ...] = ()) -> Any:
+    for name in map(str, table) if isinstance(table, Mapping) else ():
         if name not in also and describe(name) is None:
             examples = [f"{component}_temp" for component in COMPONENTS] + ["gearbox_oil_temp"]
             advice = _home_of(name) or suggestion(name, [*also, *SIGNALS, *examples])
@@ -117,9 +118,9 @@ class TurbineSettings(_Table):
     aliases: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
     limits: dict[str, Limit] = {}
 
-    @field_validator("limits")
+    @field_validator("limits", mode="before")
     @classmethod
-    def _limits_name_signals(cls, limits: dict[str, Limit]) -> dict[str, Limit]:
+    def _limits_name_signals(cls, limits: Any) -> Any:
         return _check_signals(limits)
 
     def _check_order(self, where: str) -> None:
@@ -307,9 +308,9 @@ class Site(_Table):
             raise ValueError(f'unknown encoding "{encoding}". Examples are "utf-8", "cp1250" and "gbk".') from None
         return encoding and codecs.lookup(encoding).name
 
-    @field_validator("limits", "columns")
+    @field_validator("limits", "columns", mode="before")
     @classmethod
-    def _name_signals(cls, table: dict[str, Any], about: ValidationInfo) -> dict[str, Any]:
+    def _name_signals(cls, table: Any, about: ValidationInfo) -> Any:
         return _check_signals(table, also=("time", "date", "turbine") if about.field_name == "columns" else ())
 
     @field_validator("components")
@@ -341,6 +342,7 @@ SiteLike = Site | Mapping[str, Any] | str | PathLike[str] | None
 
 
 _SYNTAX_ADVICE = {
+    "^```": "Take away the lines of backticks.",
     "[“”„‘’]": 'Use straight quotes (") in place of the typographic ones.',
     r"=\s*\d+,\d": "Write numbers with a decimal point and no thousands separator.",
     r"=.*\d/\d": 'Write dates as 2020-06-15, and fractions in quotes, as "1/3".',
@@ -359,9 +361,8 @@ def _read_toml(path: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(f"{path}: cannot read the site file: {error.strerror}.") from None
     text = data.decode(guess_encoding(data), errors="replace").lstrip("\ufeff").rstrip("\x1a")
-    lines = re.split(r"\r*\n|\r", text)
-    # Text pasted from a web page or a mail has no-break spaces around its equals signs.
-    lines = [re.sub(r"^[^\"']*", lambda start: start[0].replace("\xa0", " "), line) for line in lines]
+    # Names in the data are read with the same two changes, which nobody can see.
+    lines = re.split(r"\r*\n|\r", unicodedata.normalize("NFC", text).replace("\xa0", " "))
     try:
         return tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:

@@ -5,15 +5,16 @@
 # %% auto #0
 __all__ = ['mark_repairs', 'plot_months', 'plot_causes', 'plot_fleet_losses']
 
-# %% ../../nbs/api/plots/availability.ipynb #bcab709e
+# %% ../../nbs/api/plots/availability.ipynb #2b2ee8c9
+import textwrap
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from .theme import AMBER, BLUE, GREEN, GREY, PALETTE, RED, panels, themed
+from .theme import AMBER, BLUE, GREEN, GREY, PALETTE, RED, panels, short, themed
 from ..signals import label
 
 # %% ../../nbs/api/plots/availability.ipynb #dac4eac4
@@ -44,7 +45,9 @@ def mark_repairs(axis: Axes, repairs: pd.DataFrame | None, component: str | None
         return
     low, high = axis.get_xlim()
     shown = repairs if component is None else repairs[repairs["component"] == component]
-    for at, part in zip(date2num(shown["time"].dt.tz_convert(None).to_numpy()), shown["component"], strict=True):
+    for at, part in zip(
+        axis.convert_xunits(shown["time"].dt.tz_convert(None).to_numpy()), shown["component"], strict=True
+    ):
         if low <= at <= high:
             axis.axvline(at, color="0.25", linestyle="--", linewidth=1)
             if len(shown) <= _MOST_BARS:
@@ -56,6 +59,9 @@ def mark_repairs(axis: Axes, repairs: pd.DataFrame | None, component: str | None
 def plot_months(monthly: pd.DataFrame, repairs: pd.DataFrame | None = None) -> Figure:
     """One turbine's `availability_monthly`: its availability, and its losses by cause, with its `repairs`."""
     figure, (top, bottom) = panels(2, height=2.1, sharex=True)
+    if monthly.empty:
+        top.set(title="Availability: no time was observed")
+        return figure
     first, last = monthly["month"].dt.tz_convert(None).agg(["min", "max"])
     edges = pd.date_range(first, last + pd.offsets.MonthBegin(), freq="MS")
     months = monthly.set_index(monthly["month"].dt.tz_convert(None)).reindex(edges[:-1])
@@ -73,7 +79,14 @@ def plot_months(monthly: pd.DataFrame, repairs: pd.DataFrame | None = None) -> F
     base, causes = np.zeros(len(months)), [cause for cause in _COLOURS if months[f"{cause}_{what}"].sum() > 0]
     for cause in causes:
         height = base + months[f"{cause}_{what}"].fillna(0).to_numpy() / scale
-        bottom.stairs(height, date2num(edges), baseline=base, fill=True, color=_COLOURS[cause], linewidth=0)
+        bottom.stairs(
+            height,
+            bottom.convert_xunits(edges.to_numpy()),
+            baseline=base,
+            fill=True,
+            color=_COLOURS[cause],
+            linewidth=0,
+        )
         base = height
     bottom.set(title="Lost each month, by cause", ylabel=f"Lost ({unit})", ylim=(0, 1.05 * base.max() or 1))
     mark_repairs(bottom, repairs)
@@ -92,7 +105,10 @@ def plot_causes(stops: pd.DataFrame) -> Figure:
     causes = [cause for _, cause in groups.index]
     bars = axis.barh(range(len(groups)), groups["sum" if timed else "size"], color=[_COLOURS[one] for one in causes])
     axis.bar_label(bars, [f"{size:,} {'stop' if size == 1 else 'stops'}" for size in groups["size"]], padding=3)
-    axis.set_yticks(range(len(groups)), [name if len(name) <= 45 else name[:44] + "…" for name, _ in groups.index])
+    axis.set_yticks(
+        range(len(groups)),
+        [textwrap.shorten(name, 45, placeholder="…") if " " in name[:44] else name[:45] for name, _ in groups.index],
+    )
     axis.set(title="What stopped it", xlabel="Time stopped (h)" if timed else "Stops (count)")
     axis.margins(x=0.12)
     axis.grid(axis="y", visible=False)
@@ -114,7 +130,7 @@ def plot_fleet_losses(availability: pd.DataFrame, losses: pd.DataFrame) -> Figur
         left = left + values[cause].to_numpy()
     shares = ["" if np.isnan(share) else f"  {share:.1%}" for share in ranked["availability"]]
     axis.set_yticks(
-        range(len(ranked)), [name[:30] + share for name, share in zip(ranked["turbine"], shares, strict=True)]
+        range(len(ranked)), [short(name) + share for name, share in zip(ranked["turbine"], shares, strict=True)]
     )
     among = f" of the {len(ranked)} least available turbines" if len(ranked) < len(availability) else ""
     axis.set(title=f"Availability and losses{among}", xlabel="Energy lost (MWh)" if in_energy else "Time lost (h)")

@@ -102,7 +102,7 @@ def _unlogged(slots: _Spans, idle: NDArray[np.bool_], windy: NDArray[np.bool_]) 
 
 def _priced(events: pd.DataFrame, slots: _Spans, offered: _Floats, shortfall: _Floats) -> tuple[pd.DataFrame, _Floats]:
     """`events` with their hours and lost energy, and the share of each row that they cover."""
-    spans, hours = _spans(events), (events["end"] - events["start"]) / pd.Timedelta(hours=1)
+    spans, hours = _spans(events), (events["end"] - events["start"]).dt.total_seconds() / 3600
     # Only the rows that a stop reaches into are looked at.
     first, last = np.searchsorted(slots.end, spans.start, side="right"), np.searchsorted(slots.start, spans.end)
     edges = np.bincount(first, minlength=len(offered) + 1) - np.bincount(last, minlength=len(offered) + 1)
@@ -197,7 +197,7 @@ def make_ledger(log: pd.DataFrame, rows: pd.DataFrame, step: pd.Timedelta, rated
     entries, measured = microseconds(status["start"]), _runs(slots, ~np.isnan(power))
     logged, own = _union(entries, entries, _LONGEST_SILENCE), _spans(stops)
     observed = _union(
-        *(np.concatenate([getattr(one, edge) for one in (logged, measured, own)]) for edge in ("start", "end"))
+        np.concatenate([logged.start, measured.start, own.start]), np.concatenate([logged.end, measured.end, own.end])
     )
     held_back = np.where(curtailed & (share < 1e-9), shortfall, 0)
     rates = {"produced_kwh": produced, "data_hours": np.ones(len(start))}

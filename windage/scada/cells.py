@@ -9,6 +9,7 @@ __all__ = ['RUNNABLE', 'is_number', 'is_stamp', 'is_value', 'cell_text', 'as_tex
 # %% ../../nbs/api/scada/cells.ipynb #0c8ffed9
 import datetime as dt
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
@@ -20,9 +21,8 @@ from numpy.typing import NDArray
 # %% ../../nbs/api/scada/cells.ipynb #254f99aa
 _NUMBER = re.compile(r"[+\-−]?(\d{1,3}([., '\xa0\u202f]\d{3})+([.,]\d+)?|\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _DAY = r"\d{1,4}[-/. 年]\s?(\d{1,2}|[^\W\d]{3,9}\.?)[-/. 月]\s?\d{1,4}|[^\W\d]{3,9}\.? \d{1,2}\w{0,2},? \d{4}"
-_STAMP = re.compile(
-    rf"([^\W\d]{{2,9}}\.?,? )?({_DAY}|\d{{8}}[T _]\d|\d\d[A-Za-z]{{3}}\d\d|\d{{1,2}}:\d\d)[^;|\t]{{0,30}}"
-)
+_OTHER_STARTS = r"[A-Za-z]{3} +\d+ \d+:|\d{8}[T _]\d|\d\d[A-Za-z]{3}\d\d|\d{1,2}:\d\d"
+_STAMP = re.compile(rf"([^\W\d]{{2,9}}\.?,? )?({_DAY}|{_OTHER_STARTS})[^;|\t]{{0,30}}")
 _IN_DOUBT = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -75,13 +75,12 @@ def distinct(cells: pa.Array) -> tuple[NDArray[np.int32], list[str]]:
 RUNNABLE = r"'*\s*[=+\-@\t\r]"
 
 
-def clean_text(cell: str) -> str:
-    """A name or message without outer spaces, the apostrophe that guards it, or Excel's `="01"` wrapping."""
-    text = cell.strip()
-    if text.startswith("'") and re.match(RUNNABLE, text[1:]):
+def clean_text(cell: str, guarded: bool = True) -> str:
+    """A name or message without what nobody can see in it, nor, if it may be `guarded`, an apostrophe or `="01"`."""
+    text = unicodedata.normalize("NFC", cell.replace("\xa0", " ")).strip().strip("\u200b\ufeff")
+    if guarded and text.startswith("'") and re.match(RUNNABLE, text[1:]):
         return text[1:]
-    wrapped = re.fullmatch(r"""="([^"]*)"|'([^']+)'|"([^"]+)["]""", text)
-    return wrapped[wrapped.lastindex or 0].strip() if wrapped else text
+    return text[2:-1].strip() if guarded and re.fullmatch(r'="[^"]*"', text) else text
 
 # %% ../../nbs/api/scada/cells.ipynb #53de7510
 _NO_VALUE = re.compile(
@@ -109,20 +108,21 @@ def decimal_evidence(texts: Iterable[str], can_be_thousands: bool) -> tuple[Coun
     """How many cells show each decimal mark, and an example of a cell that is in doubt."""
     shown: Counter[str] = Counter()
     doubtful = None
-    for text in (split_unit(clean_text(cell))[0] for cell in texts if "," in cell or "." in cell):
+    for cell in (cell for cell in texts if "," in cell or "." in cell):
+        text = (cell if is_number(cell) else split_unit(clean_text(cell))[0]).strip()
         if _IN_DOUBT.fullmatch(text) and can_be_thousands:
             doubtful = text
-        elif is_number(text):
+        elif is_number(text) and (_own_mark(text) or _IN_DOUBT.fullmatch(text)):
             shown[_own_mark(text) or text[-4]] += 1
     return shown, doubtful
 
 
 def _number(cell: str, mark: str, unit: str) -> float | None:
     """A cell's value, NaN if it says that there is none, or None if it cannot be read."""
-    text = clean_text(cell).lstrip("'")
+    text = clean_text(cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).lstrip("'")
     if _NO_VALUE.fullmatch(text):
         return np.nan
-    text = text.removesuffix(unit).strip()
+    text = text.removesuffix(unicodedata.normalize("NFKC", unit)).strip()
     if negative := re.fullmatch(r"\(([\d.,\s]+)\)|([\d.,\s]+)-", text):
         text = "-" + (negative[1] or negative[2]).strip()
     text = re.sub(r"(?<=\d)[’\u2009](?=\d{3})", " ", text.replace("–", "-"))
@@ -160,7 +160,8 @@ def to_numbers(cells: pa.Array, mark: str = ".", unit: str = "") -> tuple[NDArra
     """The cells' values, with NaN for none, and the positions of those that could not be read."""
     nowhere = np.zeros(0, np.intp)
     if not is_text(cells):
-        return np.asarray(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)), nowhere
+        floats = cells if pa.types.is_float64(cells.type) else cells.cast(pa.float64(), safe=False)
+        return np.asarray(floats.to_numpy(zero_copy_only=False)), nowhere
     if (values := _cast(as_text(cells), mark)) is not None:
         return values, nowhere
     codes, texts = distinct(cells)

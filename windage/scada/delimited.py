@@ -10,8 +10,9 @@ import codecs
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, islice
 
 import pyarrow as pa
@@ -30,13 +31,15 @@ TOP_ROWS = 300
 class Wanted:
     """Which cells to read: `columns`, from row `first` of the top rows on, under the row `header`.
 
-    With `spill`, cells beyond the header belong to the last column, as commas in a log's message do.
+    With `spill`, cells beyond the header belong to the last column, as commas in a log's message do. The
+    columns in `numbers` have decimal points, so they may come as floats and not as text.
     """
 
     columns: tuple[int, ...]
     first: int
     header: tuple[str, ...]
     spill: bool = False
+    numbers: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -212,12 +215,17 @@ def _even(lines: Sequence[str], delimiter: str) -> bool:
     return len(set(map(len, rows))) == 1 and all(is_value(cell) or cell.count(" ") < 2 for cell in rows[0])
 
 
-def _unwrapped(lines: list[str]) -> list[str]:
-    """Lines without the quotes that a spreadsheet puts around each when it takes a whole row for one cell."""
-    return [line[1:-1].replace('""', '"') if _WRAPPED.fullmatch(line) else line for line in lines]
+_WRAPPED = re.compile(r'^"((?:[^"\n]|"")*+)"$', re.MULTILINE)
+_SINGLE_QUOTED = re.compile(r"(?:^|(?<=[,;\t]))'([^'\"\n]*)'(?=[,;\t]|$)", re.MULTILINE)
 
 
-_WRAPPED = re.compile(r'"(?:[^"]|"")*+"')
+def _requoting(last_lines: Sequence[str]) -> Callable[[str], str] | None:
+    """What turns a file's quoting into the usual one, if it has single quotes or quotes around whole rows."""
+    if all(_WRAPPED.fullmatch(line) for line in last_lines):
+        return partial(_WRAPPED.sub, lambda row: row[1].replace('""', '"'))
+    if all(len(_SINGLE_QUOTED.findall(line)) > 1 for line in last_lines):
+        return partial(_SINGLE_QUOTED.sub, r'"\1"')
+    return None
 
 # %% ../../nbs/api/scada/delimited.ipynb #eb38a0f7
 class TextTable:
@@ -235,19 +243,20 @@ class TextTable:
         if not filled:
             raise NotATable(f"{source.name} is empty.")
         lines = lines[: filled[:TOP_ROWS][-1] + 1]
-        self._wrapped = all(_WRAPPED.fullmatch(lines[number]) for number in filled[:TOP_ROWS][-3:])
-        lines = _unwrapped(lines) if self._wrapped else lines
+        self._requote = _requoting([lines[number] for number in filled[:TOP_ROWS][-3:]])
+        lines = [*map(self._requote, lines)] if self._requote else lines
         self.delimiter = _delimiter(lines[filled[0] :])
         numbered = list(_rows(lines, self.delimiter))
         self._lines = [number for number, _ in numbered] + [len(lines)]
         self.top = [row for _, row in numbered]
         check_width(source.name, max(map(len, self.top), default=0))
 
-    def _parsed(self, data: bytes, wanted: Wanted) -> dict[int, pa.Array] | None:
+    def _parsed(self, data: bytes, wanted: Wanted, numbers: Sequence[int]) -> dict[int, pa.Array] | None:
         """The cells of a block as Arrow parses them, or None if the block is not plainly well formed."""
         quoted, first_line = b'"' in data, data[: data.find(b"\n") + 1 or None]
-        marks = [wanted.header[column].strip().encode() for column in wanted.columns[:2]]
-        if len(self.delimiter) > 1 or self._wrapped or any(len(mark) > 2 and mark in data for mark in marks):
+        # A repeated header makes a column of numbers fail, so only without one must it be searched for.
+        marks = [] if numbers else [wanted.header[column].strip().encode() for column in wanted.columns[:2]]
+        if len(self.delimiter) > 1 or any(len(mark) > 2 and mark in data for mark in marks):
             return None
         row = _split(first_line.decode().rstrip("\n"), self.delimiter)
         if len(row) <= max(wanted.columns) or any(row[len(wanted.header) :]) or (quoted and b' "' in first_line):
@@ -258,10 +267,10 @@ class TextTable:
             table = arrow_csv.read_csv(
                 pa.py_buffer(data),
                 arrow_csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names),
-                arrow_csv.ParseOptions(delimiter=self.delimiter),
+                arrow_csv.ParseOptions(delimiter=self.delimiter, quote_char=quoted and '"'),
                 arrow_csv.ConvertOptions(
                     check_utf8=False,
-                    column_types=dict.fromkeys(chosen, pa.string()),
+                    column_types=dict.fromkeys(chosen, pa.string()) | {str(column): pa.float64() for column in numbers},
                     include_columns=chosen,
                     null_values=[""],
                     strings_can_be_null=True,
@@ -270,13 +279,17 @@ class TextTable:
         except pa.ArrowInvalid:
             return None
         swallowed = quoted and len(table) != data.count(b"\n") + (not data.endswith(b"\n"))
-        if swallowed or any(table[name].null_count < len(table) for name in names[len(wanted.header) :]):
+        if (
+            swallowed
+            or table.column(0).num_chunks != 1
+            or any(table[name].null_count < len(table) for name in names[len(wanted.header) :])
+        ):
             return None
-        return {column: table[str(column)].combine_chunks() for column in wanted.columns}
+        return {column: table[str(column)].chunk(0) for column in wanted.columns}
 
     def _by_row(self, data: bytes, wanted: Wanted, aligner: Aligner) -> Block:
         lines = data.decode().split("\n")
-        rows = [row for _, row in _rows(_unwrapped(lines) if self._wrapped else lines, self.delimiter)]
+        rows = [row for _, row in _rows(lines, self.delimiter)]
         block = Block({})
         if rows and lines[-1].strip() and len(rows[-1]) < len(self.top[min(wanted.first, len(self.top) - 1)]):
             # A last line that is short and has no line end was cut off, perhaps in the middle of a number.
@@ -287,16 +300,19 @@ class TextTable:
         return block
 
     def read(self, wanted: Wanted) -> Iterator[Block]:
-        """The wanted cells as text."""
+        """The wanted cells."""
         skip, aligner = self._lines[wanted.first], Aligner(self._source.name, wanted)
-        blocks = _blocks(self._source, self._encoding)
+        blocks, numbers = _blocks(self._source, self._encoding), wanted.numbers
         # The small first block is joined to the second, so that the first batch is a fair sample of the file.
         for data in chain([b"".join(islice(blocks, 2))], blocks):
             if skip:
                 parts = data.split(b"\n", skip)
                 data, skip = parts[skip] if len(parts) > skip else b"", max(0, skip - len(parts) + 1)
             if data := data.lstrip(b"\n"):
-                cells = None if aligner.reordered else self._parsed(data, wanted)
+                data = self._requote(data.decode()).encode() if self._requote else data
+                cells = None if aligner.reordered else self._parsed(data, wanted, numbers)
+                if numbers and not cells and not aligner.reordered and (cells := self._parsed(data, wanted, ())):
+                    numbers = ()  # some cell is text, as later ones will be too
                 yield Block(cells) if cells else self._by_row(data, wanted, aligner)
 
 

@@ -60,7 +60,6 @@ _TOP: _Offers = {
 }
 _SIZES: _Offers = {
     "rotor_diameter_m": (90, "an example; gives the power coefficient its scale"),
-    "hub_height_m": (80, "an example"),
     "altitude_m": (0, "an example; gives air density where pressure is not measured"),
     "cut_out_ms": (25, "assumed"),
 }

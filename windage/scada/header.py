@@ -9,6 +9,7 @@ __all__ = ['Table', 'stated', 'splits', 'find_table', 'find_roles', 'check_one_t
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from ..errors import InputError
 from .cells import clean_text, is_number, is_stamp, is_value
@@ -43,7 +44,11 @@ class Table:
     def sample(self, column: int) -> list[str]:
         """The first few cells of a column that are not empty."""
         cells = (row[column].strip() for row in self.sheet.top[self.first :] if column < len(row))
-        return [cell for cell in cells if cell][:40]
+        return list(islice(filter(None, cells), 40))
+
+    def text(self, cell: str) -> str:
+        """A cell as a name or a message. Only files that spreadsheets open have their text guarded."""
+        return clean_text(cell, guarded=not self.sheet.headed)
 
     def where(self, column: int) -> str:
         """A column as a message names it."""
@@ -62,9 +67,9 @@ class Table:
         """What the rows above the header give for a role, as in `Turbine: T07`."""
         return stated(self.above, role)
 
-    def blocks(self, columns: Iterable[int], spill: bool = False) -> Iterator[Block]:
+    def blocks(self, columns: Iterable[int], spill: bool = False, numbers: Iterable[int] = ()) -> Iterator[Block]:
         """The cells of `columns`."""
-        return self.sheet.read(Wanted(tuple(dict.fromkeys(columns)), self.first, self.header, spill))
+        return self.sheet.read(Wanted(tuple(dict.fromkeys(columns)), self.first, self.header, spill, tuple(numbers)))
 
 
 def stated(rows: Iterable[Sequence[str]], role: str) -> str | None:
@@ -176,7 +181,7 @@ def find_table(sheet: Sheet, site: Site) -> Table:
         return Table(sheet, tuple(sheet.top[0]), tuple(name.strip() for name in sheet.top[0]), 1)
     row = _header_row(sheet.top, site)
     if row is None:
-        raise NotATable(f"{sheet.name} has no header row. Add a first row that names the columns.")
+        raise NotATable(f"{sheet.name} has no header row that names columns.")
     names, first, last = _with_neighbours(sheet.top, row)
     header = [*sheet.top[row], *[""] * (len(names) - len(sheet.top[row]))]
     data = sheet.top[last + 1 : last + 6]
@@ -199,7 +204,7 @@ def find_roles(table: Table, mapped: Mapping[str, str]) -> dict[str, list[int]]:
             roles.setdefault(role, []).append(column)
     for column in [] if "turbine" in roles else roles.get("perhaps_turbine", []):
         sample = table.sample(column)
-        if _are_names(sample) and not all(find_unit(cell) for cell in sample):
+        if _are_names(sample) and not any(find_unit(cell) for cell in sample if len(cell) > 1 and not cell.isdigit()):
             roles.setdefault("turbine", []).append(column)
     taken = {column for role, columns in roles.items() if role != "perhaps_turbine" for column in columns}
     for column in [] if "turbine" in roles else sorted(set(range(min(len(table.names), 10))) - taken):

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .account import Account, ColumnUse, FileUse, listing
+from .account import Account, ColumnUse, FileUse, counted, listing
 from .draft import draft_site
 from .names import align
 from .reading import stream_scada
@@ -146,7 +146,7 @@ def _file_sections(uses: tuple[FileUse, ...]) -> Iterator[tuple[str, list[_Part]
     for same in alike.values():
         use, rows = same[0], sum(one.rows for one in same)
         what = "Status log" if use.kind == "log" else f"SCADA data, {use.layout} layout"
-        about = f"{what}; {use.form}; {rows:,} rows; time zone: {use.zone}."
+        about = f"{what}; {use.form}; {counted(rows, 'row')}; time zone: {use.zone}."
         yield listing([one.name for one in same]), [about, *_columns(use.columns)]
 
 
@@ -172,7 +172,7 @@ def _problems(problems: pd.DataFrame) -> pd.DataFrame:
         where = listing([f"{signal} ({count:,})" for signal, count in by_signal.items()])
         names = listing([name for name in own["turbine"].unique() if name], 2)
         rows.append(
-            (str(reason).replace("_", " "), f"{own['rows'].sum():,} {'rows' if whole else 'values'}", names, where)
+            (str(reason).replace("_", " "), counted(own["rows"].sum(), "row" if whole else "value"), names, where)
         )
     return pd.DataFrame(rows, columns=["reason", "count", "turbines", "in"])
 
@@ -181,7 +181,7 @@ def _analyses(analyses: pd.DataFrame) -> Iterator[str]:
     for analysis, own in analyses.groupby("analysis", sort=False):
         for lacks, same in own.groupby("lacks"):
             which = "" if len(same) == len(own) else f" for {listing(same['turbine'].tolist())}"
-            yield f"{analysis}: cannot run{which}. {lacks}" if lacks else f"{analysis}: can run{which}."
+            yield f"{analysis!s}: cannot run{which}. {lacks!s}" if lacks else f"{analysis!s}: can run{which}."
 
 
 def _sections(found: Inspection) -> Iterator[tuple[str, list[_Part]]]:

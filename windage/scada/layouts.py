@@ -16,7 +16,7 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
-from .units import Unit, find_unit, fitted
+from .units import Unit, find_unit, fitted, time_unit
 from ..signals import describe, split_statistic
 
 # %% ../../nbs/api/scada/layouts.ipynb #da06965f
@@ -127,6 +127,9 @@ def _readings(found: list[str], unit: Unit | None) -> Iterator[tuple[list[Meanin
         yield _listed("signals", rest) + short, stated
     for rest, stated in [*cut, (found, unit)]:
         yield _by_rule(rest, stated), stated
+    if len(found) > 2 and found[-1] == "m" and found[-2].isdigit():  # a height, as in "Wind speed at 80 m"
+        at_height = _listed("signals", [word for word in found[:-2] if word != "at"])
+        yield [replace(one, rank=250) for one in at_height if one.name.startswith("wind_")], unit
 
 
 def _signals(text: str, unit: Unit | None, odd_unit: str = "") -> list[Meaning]:
@@ -180,7 +183,7 @@ def role_meanings(name: str) -> tuple[Meaning, ...]:
     outside = words(_BRACKETS.sub(" ", re.sub(r"(?i)(utc|gmt) ?[+-][\d:]+", "utc", name)))
     zoned = [word for word in outside if word not in ("utc", "gmt", "local", "cet", "iso", "unix", "epoch", "excel")]
     meanings = _listed("roles", outside) or _listed("roles", zoned or ["time"] * bool(outside))
-    if not meanings and zoned[1:] and (find_unit(zoned[-1]) or zoned[-1] == "min"):
+    if not meanings and zoned[1:] and time_unit(zoned[-1]):
         meanings = [one for one in _listed("roles", zoned[:-1]) if one.name in ("time", "duration")]
     return tuple(replace(one, rank=one.rank - 200 * ("utc" in words(name))) for one in meanings)
 

@@ -5,303 +5,32 @@
 # %% auto #0
 __all__ = ['stream_scada', 'all_batches', 'read_scada']
 
-# %% ../../nbs/api/scada/reading.ipynb #c307405b
-import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from functools import cached_property
+# %% ../../nbs/api/scada/reading.ipynb #ffea02b3
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-from numpy.typing import NDArray
+from pandas.api.types import union_categoricals
 
-from ..errors import InputError
-from .account import Account, ColumnUse, FileUse
-from .cells import as_text, decimal_evidence, distinct, is_text, to_numbers
-from .columns import Channel, canonical_values, settle_units
-from .delimited import Block
+from .account import Account
 from .formats import CANONICAL
-from .keys import Clock, Namer, check_turbines, text_column
-from .resampling import infer_step
-from .survey import Found, Input, Inputs, MappingCheck, listed, nothing_found, tables
+from .keys import check_turbines, text_column
+from .rows import table_batches
+from .survey import Input, Inputs, MappingCheck, listed, nothing_found, tables
 from .tidying import tidy
-from .timebase import DAY, NO_TIME, Micros, RepeatedHour, as_times, impossible, microseconds, stray_days
-from ..signals import describe
+from ..signals import in_order
 from ..site import Site, SiteLike, load_site
-
-# %% ../../nbs/api/scada/reading.ipynb #076c075a
-class _Decimals:
-    def __init__(self, found: Found, site: Site) -> None:
-        self._table, self._stated = found.table, site.decimal
-        large = {
-            one.column: (signal := describe(one.signal)) and signal.high >= 1000 or "accel" in one.signal
-            for one in found.channels
-        }
-        self._large = large if found.signals is found.table else {found.roles["reading"][0]: True}
-        self._shown = {
-            column: decimal_evidence(self._table.sample(column), large)[0] for column, large in self._large.items()
-        }
-
-    @cached_property
-    def _of_file(self) -> str:
-        shown = sum(self._shown.values(), Counter[str]())
-        doubts: dict[int, str] = {}
-        whole: set[int] = set()
-        for block in [] if shown else self._table.blocks(self._large):
-            for column, cells in block.cells.items():
-                texts = distinct(cells)[1] if is_text(cells) else []
-                evidence, doubt = decimal_evidence(texts, self._large[column])
-                shown += evidence
-                doubts |= {column: doubt} if doubt else {}
-                whole |= {column} if any(re.fullmatch(r"\s*-?[1-9]\d\d\s*", text) for text in texts) else set()
-            if shown:
-                break
-        for column, doubt in {} if shown else doubts.items():
-            if "," in doubt or (column in whole and self._table.sheet.form.startswith("semicolon")):
-                raise InputError(
-                    f'{self._table.where(column)} has numbers such as "{doubt}", where "{doubt[-4]}" could mark '
-                    'decimals or thousands.\nSet decimal = "," or decimal = "." in the site file.'
-                )
-        return shown.most_common(1)[0][0] if shown else "."
-
-    def mark(self, column: int) -> str:
-        own = self._shown[column]
-        return own.most_common(1)[0][0] if own else self._stated or self._of_file
-
-# %% ../../nbs/api/scada/reading.ipynb #38d7017e
-_REASONS = {
-    "unreadable_time": "no stamp that can be read",
-    "nonexistent_time": "a stamp in the hour that the clocks skip, so check timezone in the site file",
-    "stray_stamp": "a stamp years away from the rest",
-    "no_turbine": "no turbine",
-    "malformed_row": "too many or too few cells",
-    "repeated_header": "the header over again",
-    "text_row": "only a line of text",
-}
-
-
-class _Reader:
-    """Turns a table's blocks into canonical batches."""
-
-    def __init__(self, found: Found, site: Site, account: Account) -> None:
-        self._found, self._site, self._account, self._name = found, site, account, found.table.sheet.name
-        self._clock = Clock(found.table, found.time, site, account)
-        self._namer = Namer(found.table, found.roles.get("turbine", [None])[0], site, account)
-        self._decimals, self._hour = _Decimals(found, site), RepeatedHour()
-        self._channels, self._settled = found.channels, set[int]()
-        self._long = found.signals is not found.table
-        self._wide = any(channel.turbine for channel in found.channels)
-        self._shift: int | None = None
-        self._dropped: Counter[tuple[str, str]] = Counter()
-        self._examples: dict[str, str] = {}
-        self._rows: Counter[str] = Counter()
-
-    def _end_shift(self, times: Micros) -> int:
-        """The step, if the stamps are at the end of their intervals."""
-        table, roles = self._found.table, self._found.roles
-        at_end = set(self._found.time.values()) & {*roles.get("end", []), *roles.get("end_date", [])}
-        at_start = set(self._found.time.values()) & set(roles.get("start", []))
-        said = re.search(r"(?i)stamp.{0,30}\bend of|(interval|period)[ -]end(ing)?\b", table.title)
-        if table.sheet.canonical or at_start or not (at_end or said or self._site.stamp == "end"):
-            return 0
-        step = infer_step(as_times(np.unique(times[times != NO_TIME])))
-        self._account.note(
-            f"Stamps mark the ends of intervals, and are moved back {step.total_seconds():g} s.", self._name
-        )
-        return step // pd.Timedelta(microseconds=1)
-
-    def _keys(self, block: Block) -> tuple[Micros, NDArray[np.int32], list[str], NDArray[np.bool_]]:
-        """Each row's time and turbine, and whether it is kept."""
-        stamps = self._clock.stamps(block)
-        earlier, later = self._clock.times(stamps)
-        codes, names = (np.zeros(len(later), np.int32), [""]) if self._wide else self._namer.read(block, earlier)
-        series, labels = codes, names
-        if self._long and (earlier != later).any():
-            tag_codes, tags = distinct(block.cells[self._found.roles["tag"][0]])
-            series, labels = codes * len(tags) + tag_codes, [f"{name} {tag}" for name in names for tag in tags]
-        times = self._hour.choose(earlier, later, series, labels)
-        keep = np.ones(len(times), dtype=bool)
-        faults = {
-            "unreadable_time": stamps.wall == NO_TIME,
-            "stray_stamp": impossible(stamps.wall),
-            "nonexistent_time": times == NO_TIME,
-            "no_turbine": np.array([not name and not self._wide for name in names], dtype=bool)[codes],
-        }
-        for reason, faulty in faults.items():
-            if len(rows := np.flatnonzero(faulty & keep)):
-                keep[rows] = False
-                if reason == "unreadable_time":
-                    rows = rows[_any_filled(cells.take(rows) for cells in block.cells.values())]
-                self._dropped.update({(names[code], reason): n for code, n in Counter(codes[rows].tolist()).items()})
-                if len(rows):
-                    self._examples.setdefault(reason, self._clock.example(block, rows[0]))
-        self._dropped.update({("", reason): rows for reason, rows in block.dropped.items()})
-        if self._shift is None and keep.any():
-            self._shift = self._end_shift(times[keep])
-        return times[keep] - (self._shift or 0), codes[keep], names, keep
-
-    def _values(
-        self, block: Block, keep: NDArray[np.bool_], codes: NDArray[np.int32], names: list[str]
-    ) -> dict[int, NDArray[np.float64]]:
-        """Each channel's numbers in the rows that are kept."""
-        table, values = self._found.signals, {}
-        cells = block.cells if keep.all() else {column: own.filter(keep) for column, own in block.cells.items()}
-        tag_codes, tags = distinct(cells[self._found.roles["tag"][0]]) if self._long else (codes, [])
-        for channel in self._channels:
-            column = self._found.roles["reading"][0] if self._long else channel.column
-            own, rows = cells[column], np.arange(len(codes))
-            if self._long:
-                tag = table.header[channel.column]
-                rows = np.flatnonzero(tag_codes == (tags.index(tag) if tag in tags else -1))
-                own = own.take(rows)
-            numbers, unread = to_numbers(own, self._decimals.mark(column) if is_text(own) else ".", channel.suffix)
-            values[channel.column] = np.full(len(codes), np.nan) if self._long else numbers
-            if self._long:
-                values[channel.column][rows] = numbers
-            for code, count in Counter(codes[rows[unread]].tolist()).items():
-                self._account.count(
-                    self._namer.known_as(channel.turbine) or names[code], channel.signal, "unreadable", count
-                )
-            for row in unread[:1]:
-                example = self._examples.setdefault(channel.signal, as_text(own[row : row + 1])[0].as_py()[:40])
-                self._account.note(f'Text such as "{example}" where a number should be is left empty.', self._name)
-        return values
-
-    def _settle(self, values: dict[int, NDArray[np.float64]]) -> None:
-        """Fix each unit on the first batch in which its column has a value."""
-        fresh = [
-            one for one in self._channels if one.column not in self._settled and not np.isnan(values[one.column]).all()
-        ]
-        settled = {
-            one.column: one for one in settle_units(self._found.signals, fresh, values, self._site, self._account)
-        }
-        self._channels = [settled.get(one.column, one) for one in self._channels]
-        self._settled |= settled.keys()
-
-    def _frames(self, block: Block) -> Iterator[pd.DataFrame]:
-        times, codes, names, keep = self._keys(block)
-        if not len(times):
-            return
-        values = self._values(block, keep, codes, names)
-        self._settle(values)
-        groups: dict[str, list[Channel]] = {}
-        for channel in self._channels:
-            groups.setdefault(channel.turbine, []).append(channel)
-        shared = groups.pop("", []) if self._wide else []
-        for turbine, own in groups.items():
-            signals = {one.signal: canonical_values(values[one.column], one) for one in (*shared, *own)}
-            turbines = text_column(codes, [self._namer.known_as(turbine)] if turbine else names)
-            frame = pd.DataFrame({"turbine": turbines, "time": as_times(times), **signals}, copy=False)
-            if self._wide or self._long:
-                # An empty stretch of a wide table is a turbine with no rows yet, not one with missing readings.
-                frame = frame[
-                    np.any(
-                        [~np.isnan(signals[one.signal]) for one in (*own, *shared[: self._long * len(shared)])], axis=0
-                    )
-                ]
-            yield frame
-
-    def batches(self) -> Iterator[pd.DataFrame]:
-        """The table's rows. Those that look stray wait until the whole file has been seen."""
-        found, days, waiting = self._found, Counter[int](), []
-        columns = [*found.time.values(), *([] if self._namer.column is None else [self._namer.column])]
-        columns += (
-            [found.roles[role][0] for role in ("tag", "reading")]
-            if self._long
-            else [one.column for one in found.channels]
-        )
-        for block in found.table.blocks(columns):
-            frames = [frame for frame in self._frames(block) if len(frame)]
-            for frame in frames:
-                rows = np.bincount(microseconds(frame["time"]) // DAY)
-                days.update(dict(zip(np.flatnonzero(rows).tolist(), rows[rows > 0].tolist(), strict=True)))
-            for frame in frames:
-                if (stray := np.isin(microseconds(frame["time"]) // DAY, stray_days(days))).any():
-                    waiting.append(frame[stray])
-                    frame = frame[~stray]
-                yield from self._counted(frame)
-        for frame in waiting:
-            stray = np.isin(microseconds(frame["time"]) // DAY, stray_days(days))
-            self._dropped.update((turbine, "stray_stamp") for turbine in frame["turbine"][stray])
-            if stray.any():
-                self._examples.setdefault("stray_stamp", f"{frame['time'][stray].iloc[0]:%Y-%m-%d %H:%M}")
-            yield from self._counted(frame[~stray])
-        self._close()
-
-    def _counted(self, frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
-        if len(frame):
-            self._rows.update(frame["turbine"].value_counts(sort=False).to_dict())
-            yield frame.reset_index(drop=True)
-
-    def _close(self) -> None:
-        """Enter what was dropped in the account, or refuse the table if that is most of it."""
-        reasons: Counter[str] = Counter()
-        for (turbine, reason), rows in self._dropped.items():
-            self._account.count(turbine if turbine in self._rows else "", "time", reason, rows)
-            reasons[reason] += rows
-        for reason, fault in _REASONS.items():
-            example = (
-                f', such as "{self._examples[reason]}"'
-                if "stamp" in fault and self._examples.get(reason, "").strip()
-                else ""
-            )
-            sentence = f"{reasons[reason]:,} {'row has' if reasons[reason] == 1 else 'rows have'} {fault}{example}"
-            if reason in _ADVICE and reasons[reason] > (max(self._rows.total(), 10) if self._rows else 0):
-                where = self._found.table.where(min(self._found.time.values())) if "stamp" in fault else self._name
-                raise InputError(f"{where}: {sentence}.\n{_ADVICE[reason]}")
-            if reasons[reason]:
-                self._account.note(f"Left out: {sentence}.", self._name)
-        if self._hour.rows:
-            self._account.note(
-                "In the hour that comes twice, the order of the rows tells summer from winter time.", self._name
-            )
-        if not self._rows:
-            self._account.note("Passed over: it has a header and no rows.", self._name)
-        self._account.files.append(
-            _use(self._found, self._channels, self._namer.column, self._clock.zone_used, self._rows.total())
-        )
-
-
-_ADVICE = {
-    "unreadable_time": 'Write stamps as in 2020-01-31 23:50, or set time = "COLUMN" under [columns] in the site file.',
-    "nonexistent_time": 'If the logger keeps no summer time, give a fixed zone, as in timezone = "UTC+01:00".',
-    "stray_stamp": 'If they are seconds from a start, set time = { column = "COLUMN", unit = "s" } under [columns].',
-    "no_turbine": 'Fill in the names, or set turbine = "COLUMN" under [columns] in the site file.',
-    "malformed_row": "If its numbers have decimal commas, save it with semicolons between the cells.",
-}
-
-
-def _any_filled(columns: Iterable[pa.Array]) -> NDArray[np.bool_]:
-    return np.asarray(np.any([cells.is_valid().to_numpy(zero_copy_only=False) for cells in columns], axis=0))
-
-
-def _use(found: Found, channels: list[Channel], turbine: int | None, zone: str, rows: int) -> FileUse:
-    table = found.table
-    uses = {column: ColumnUse(name) for column, name in enumerate(table.names) if name}
-    roles = {
-        column: "date" if part == "date" else "time" if part in ("stamp", "clock") else part
-        for part, column in found.time.items()
-    }
-    roles |= {} if turbine is None else {turbine: "turbine"}
-    tags = {}
-    if found.signals is not table:
-        roles |= {found.roles["tag"][0]: "signal names", found.roles["reading"][0]: "values"}
-        tags = {column: ColumnUse(name) for column, name in enumerate(found.signals.names)}
-    uses |= {column: ColumnUse(table.names[column], role) for column, role in roles.items()}
-    for one in channels:
-        unit = one.unit.name if one.unit else ""
-        (tags or uses)[one.column] = ColumnUse(found.signals.names[one.column], one.signal, unit, one.turbine)
-    columns = (*(uses[column] for column in sorted(uses)), *tags.values())
-    return FileUse(table.sheet.name, "data", table.sheet.form, found.layout, zone, rows, columns)
 
 # %% ../../nbs/api/scada/reading.ipynb #c3a8c462
 def stream_scada(source: Input, site: SiteLike = None, account: Account | None = None) -> Iterator[pd.DataFrame]:
-    """One file's or frame's rows as canonical batches of bounded size, in the file's order and not yet tidied."""
+    """One file's or frame's rows as canonical batches of bounded size, in the file's order and not yet tidied.
+
+    In a batch, `turbine` is categorical.
+    """
     site, account = load_site(site), account or Account()
     for found in tables(source, site, account):
         if found.kind == "data":
-            yield from _Reader(found, site, account).batches()
+            yield from table_batches(found, site, account)
 
 
 def all_batches(inputs: Inputs, site: Site, account: Account) -> Iterator[pd.DataFrame]:
@@ -313,12 +42,18 @@ def all_batches(inputs: Inputs, site: Site, account: Account) -> Iterator[pd.Dat
             if found.kind == "log":
                 account.note("Passed over: it is a status log, not SCADA data.", found.table.sheet.name)
                 continue
-            for batch in _Reader(found, site, account).batches():
+            for batch in table_batches(found, site, account):
                 any_rows = True
                 yield batch
     mapping.finish()
     if not any_rows:
         raise nothing_found("SCADA data", account)
+
+
+def _joined(batches: list[pd.DataFrame]) -> pd.DataFrame:
+    turbines = union_categoricals([batch.pop("turbine") for batch in batches], sort_categories=True)
+    check_turbines("The data", len(turbines.categories))
+    return pd.concat([pd.Series(turbines, name="turbine"), pd.concat(batches, ignore_index=True)], axis=1)
 
 
 def read_scada(paths: Inputs, site: SiteLike = None, account: Account | None = None) -> pd.DataFrame:
@@ -328,8 +63,10 @@ def read_scada(paths: Inputs, site: SiteLike = None, account: Account | None = N
     and dropped.
     """
     account = account or Account()
-    table, counts = tidy(pd.concat(all_batches(paths, load_site(site), account), ignore_index=True))
-    check_turbines("The data", table["turbine"].nunique())
+    table, counts = tidy(_joined(list(all_batches(paths, load_site(site), account))))
+    names = table["turbine"].cat
+    table["turbine"] = text_column(names.codes.to_numpy(), names.categories.tolist())
     account.add_counts(counts)
+    table = table.reindex(columns=["turbine", "time", *in_order(table.columns)])
     table.attrs[CANONICAL] = True
     return table

@@ -126,7 +126,7 @@ class Source:
         with _translated(self.name), self.opener() as stream:
             return stream.read(2048)
 
-    def chunks(self, first: int = 1 << 17, then: int = 1 << 23) -> Iterator[bytes]:
+    def chunks(self, first: int = 1 << 17, then: int = 1 << 22) -> Iterator[bytes]:
         """The bytes in pieces: a small one, which is all that a look at the header costs, and then large ones."""
         total = 0
         with _translated(self.name), self.opener() as stream:
@@ -207,4 +207,4 @@ def unpack(path: Path) -> Iterator[Source]:
     """The file itself, or what it holds if it is gz, bz2, xz or zip. Each is open only until the next is asked for."""
     with _translated(str(path)):
         allowed_bytes = max(_ALWAYS_ALLOWED_BYTES, MAX_EXPANSION * path.stat().st_size)
-    return _unpack(Source(path.name, path.absolute().parts[-3:], partial(path.open, "rb"), allowed_bytes), 0)
+    return _unpack(Source(path.name, path.absolute().parts[-3:], lambda: path.open("rb"), allowed_bytes), 0)

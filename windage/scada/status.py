@@ -7,6 +7,7 @@ __all__ = ['log_files', 'read_status']
 
 # %% ../../nbs/api/scada/status.ipynb #c307405b
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
@@ -17,15 +18,16 @@ import pyarrow as pa
 
 from ..errors import InputError
 from .account import Account, ColumnUse, FileUse
-from .cells import clean_text, distinct, to_numbers
+from .cells import distinct, to_numbers
 from .delimited import Block
-from .keys import Clock, Namer, Parts, contents, text_column, time_parts
+from .dropped import Dropped
+from .keys import Clock, Namer, Parts, contents, text_column, time_parts, with_zone
 from .layouts import vocabulary, words
 from .record import empty_log
 from .sources import PathLike
 from .survey import Found, Inputs, listed, nothing_found, tables
-from .timebase import DAY, HOUR, NO_TIME, SECOND, Micros, as_times, impossible, microseconds
-from .units import find_unit
+from .timebase import DAY, HOUR, NO_TIME, SECOND, Micros, Stamps, as_times, impossible, microseconds
+from .units import time_unit
 from ..site import CATEGORIES, KINDS, Site, SiteLike, load_site
 
 # %% ../../nbs/api/scada/status.ipynb #bdaf9476
@@ -67,12 +69,11 @@ def _durations(cells: pa.Array, name: str, where: str) -> Micros:
     if pa.types.is_duration(cells.type):
         return np.asarray(cells.cast(pa.duration("us"), safe=False).cast(pa.int64()).fill_null(NO_TIME).to_numpy())
     codes, texts = distinct(cells)
-    last = words(name)[-1]
-    unit = find_unit("minutes" if last in ("min", "minute") else last)
+    unit = time_unit(words(name)[-1])
     seconds = to_numbers(pa.array(texts, pa.string()), "," if "," in "".join(texts) else ".")[0]
-    if not (unit and unit.kind == "time") and (seconds > 0).any():
+    if not unit and (seconds > 0).any():
         raise InputError(f'{where} gives durations with no unit. Rename it, as in "{name} (s)", "(min)" or "(h)".')
-    seconds = seconds * (unit.scale if unit else 1)
+    seconds = seconds * (unit or 1)
     for index, text in enumerate(texts):
         if clock := re.fullmatch(r"(?:(\d+)(?: ?d(?:ays?)?,? ?|\.))?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?", text.strip()):
             seconds[index] = np.dot([float(part or 0) for part in clock.groups()], [86_400, 3600, 60, 1])
@@ -101,9 +102,8 @@ def _time_columns(found: Found) -> tuple[Parts, Parts | None]:
     own_date = [start["date"]] if "date" in start and ends and contents(table, ends[0]) == "clocks" else []
     end = time_parts(table, ends, roles.get("end_date", own_date))
     # A column of ends may begin with many entries that have none, marked by a dash.
-    return start, end or (
-        {"stamp": ends[0]} if ends and not any(c[0].isalnum() for c in table.sample(ends[0])) else None
-    )
+    end = end or ({"stamp": ends[0]} if ends and not any(c[0].isalnum() for c in table.sample(ends[0])) else None)
+    return with_zone(start, roles), end and with_zone(end, roles)
 
 
 def _text_columns(found: Found, taken: set[int]) -> dict[str, int]:
@@ -124,17 +124,18 @@ def _text_columns(found: Found, taken: set[int]) -> dict[str, int]:
 
 class _LogReader:
     def __init__(self, found: Found, site: Site, account: Account) -> None:
-        self._found, self._site, self._account, self._left_out = found, site, account, 0
+        self._found, self._site, self._account = found, site, account
         table = found.table
         start, end = _time_columns(found)
         self._start = Clock(table, start, site, account, [end] if end else [])
         self._end = Clock(table, end, site, account, [start]) if end else None
-        self._namer = Namer(table, found.roles.get("turbine", [None])[0], site, account)
+        self._namer = Namer(table, found.roles["turbine"][0] if "turbine" in found.roles else None, site, account)
+        self._dropped = Dropped(table.sheet.name, table.where(min(start.values())), "log")
         self._uses = {
             column: role for role, parts in (("end", end or {}), ("start", start)) for column in parts.values()
         }
         self._uses |= {} if self._namer.column is None else {self._namer.column: "turbine"}
-        self._duration = None if end else found.roles.get("duration", [None])[0]
+        self._duration = found.roles["duration"][0] if "duration" in found.roles and not end else None
         self._uses |= {} if self._duration is None else {self._duration: "duration"}
         self._texts = _text_columns(found, set(self._uses))
         self._uses |= {column: role for role, column in self._texts.items()}
@@ -153,34 +154,29 @@ class _LogReader:
         lasting = _durations(block.cells[self._duration], table.names[self._duration], table.where(self._duration))
         return np.where((lasting == NO_TIME) | (start == NO_TIME), NO_TIME, start + lasting)
 
+    def _texts_of(self, block: Block, role: str, rows: int) -> pd.Series:
+        codes, texts = (
+            distinct(block.cells[self._texts[role]]) if role in self._texts else (np.zeros(rows, np.int32), [""])
+        )
+        return text_column(codes, [self._found.table.text(text) for text in texts])
+
     def _entries(self, block: Block) -> pd.DataFrame:
         stamps = self._start.stamps(block)
         start = self._start.times(stamps)[0]
         if (skipped := (start == NO_TIME) & ~impossible(stamps.wall)).any():
             # An entry in the hour that the clocks skip was stamped by a clock that had yet to be put forward.
-            stamps = type(stamps)(np.where(skipped, stamps.wall + HOUR, stamps.wall), stamps.offset)
-            start = self._start.times(stamps)[0]
-        columns = {"turbine": text_column(*self._namer.read(block, start))}
-        for role in _TEXTS:
-            codes, texts = (
-                distinct(block.cells[self._texts[role]])
-                if role in self._texts
-                else (np.zeros(len(start), np.int32), [""])
-            )
-            columns[role] = text_column(codes, [clean_text(text) for text in texts])
-        entries = pd.DataFrame(columns).assign(start=as_times(start), end=as_times(self._ends(block, start)))
-        filled = (entries[["turbine", *_TEXTS][self._namer.column is None :]] != "").any(axis=1).to_numpy()
-        reasons = np.select(
-            [start == NO_TIME, impossible(start), entries["turbine"] == ""],
-            ["unreadable_time", "stray_stamp", "no_turbine"],
-            "",
+            start = self._start.times(Stamps(stamps.wall + HOUR * skipped, stamps.offset))[0]
+        codes, names = self._namer.read(block, start)
+        entries = pd.DataFrame(
+            {"turbine": text_column(codes, names), "start": as_times(start), "end": as_times(self._ends(block, start))}
+            | {role: self._texts_of(block, role, len(start)) for role in _TEXTS}
         )
-        for reason, rows in (
-            pd.Series(reasons[(reasons != "") & (filled | (start != NO_TIME))]).value_counts().to_dict() | block.dropped
-        ).items():
-            self._account.count("", "log", str(reason), rows)
-            self._left_out += rows * (reason not in ("repeated_header", "text_row"))
-        return entries[reasons == ""]
+        faults = {
+            "unreadable_time": stamps.wall == NO_TIME,
+            "stray_stamp": impossible(start),
+            "no_turbine": (entries["turbine"] == "").to_numpy(),
+        }
+        return entries[self._dropped.keep(block, faults, codes, names, self._start.example)]
 
     def _with_meaning(self, log: pd.DataFrame) -> pd.DataFrame:
         open_ended = not self._end and self._duration is None
@@ -200,30 +196,26 @@ class _LogReader:
             )
         return _implied_ends(log, status) if open_ended and not logbook else log
 
-    def read(self) -> pd.DataFrame:
-        table = self._found.table
-        log = _joined(self._entries(block) for block in table.blocks(self._uses, spill=True))
-        if self._left_out > (max(len(log), 10) if len(log) else 0):
-            raise InputError(
-                f"{table.where(next(iter(self._start.parts.values())))}: {self._left_out:,} entries have no start or "
-                'no turbine that can be read.\nSet start = "COLUMN" under [status.columns] in the site file.'
-            )
-        if self._left_out:
-            self._account.note(
-                f"Left out: {self._left_out:,} without a start or a turbine that can be read.", table.sheet.name
-            )
-        if (backwards := log["end"] < log["start"]).sum() > max((log["end"] > log["start"]).sum(), 1):
+    def _forwards(self, log: pd.DataFrame) -> pd.DataFrame:
+        stop_named = any(
+            role == "end" and "stop" in words(self._found.table.names[n]) for n, role in self._uses.items()
+        )
+        if stop_named and (log["end"] < log["start"]).sum() > (log["end"] > log["start"]).sum():
             # "Stop time" and "Start time" are the turbine's, so they begin and end the stop.
             log = log.assign(start=log["end"].fillna(log["start"]), end=log["start"].where(log["end"].notna()))
-            backwards = log["end"] < log["start"]
-        if backwards.any():
-            self._account.count("", "log", "no_end", backwards.sum())
-            self._account.note("Some entries end before they start, and are kept without an end.", table.sheet.name)
-            log["end"] = log["end"].mask(backwards)
+        backwards = log["end"] < log["start"]
+        for turbine, rows in Counter(log["turbine"][backwards]).items():
+            self._account.count(turbine, "log", "no_end", rows)
+            remark = "Some entries end before they start, and are kept without an end."
+            self._account.note(remark, self._found.table.sheet.name)
+        return log.assign(end=log["end"].mask(backwards))
+
+    def read(self) -> pd.DataFrame:
+        table, sheet = self._found.table, self._found.table.sheet
+        log = self._forwards(_joined(self._entries(block) for block in table.blocks(self._uses, spill=True)))
+        self._dropped.enter(self._account, Counter(log["turbine"].tolist()))
         columns = tuple(ColumnUse(name, self._uses.get(column, "")) for column, name in enumerate(table.names) if name)
-        self._account.files.append(
-            FileUse(table.sheet.name, "log", table.sheet.form, "", self._start.zone_used, len(log), columns)
-        )
+        self._account.files.append(FileUse(sheet.name, "log", sheet.form, "", self._start.zone_used, len(log), columns))
         return self._with_meaning(log) if len(log) else log
 
 

@@ -25,7 +25,7 @@ def stop_events(log: pd.DataFrame, within: pd.Timedelta = _NO_GAP) -> pd.DataFra
     """
     stops = log[log["kind"] == "stop"].sort_values(["turbine", "start"], kind="stable", ignore_index=True)
     start, turbine = microseconds(stops["start"]), pd.factorize(stops["turbine"])[0]
-    reach = pd.Series(np.maximum(microseconds(stops["end"]), start)).groupby(turbine).cummax().to_numpy()
+    reach = pd.Series(np.maximum(microseconds(stops["end"]), start)).groupby(turbine).cummax().to_numpy(np.int64)
     opens = np.ones(len(stops), dtype=bool)
     opens[1:] = (turbine[1:] != turbine[:-1]) | (start[1:] > reach[:-1] + within // pd.Timedelta(microseconds=1))
     event, first = np.cumsum(opens), np.flatnonzero(opens)

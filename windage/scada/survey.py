@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError, suggestion
@@ -39,19 +40,27 @@ class Found:
     channels: list[Channel]
     signals: Table
 
+    @property
+    def is_long(self) -> bool:
+        return self.signals is not self.table
+
+    @property
+    def is_wide(self) -> bool:
+        return any(channel.turbine for channel in self.channels)
+
 
 def _tags(table: Table, column: int, unit: int | None) -> Table:
     """A long table's signal names, with their units, as the header of a table with no rows."""
     names: dict[str, str] = {}
+    stated: dict[str, str] = {}
     for block in table.blocks([column] if unit is None else [column, unit]):
         codes, tags = distinct(block.cells[column])
         unit_codes, units = (codes * 0, [""]) if unit is None else distinct(block.cells[unit])
-        for code, own in pd.Series(unit_codes).groupby(codes).unique().items():
-            stated = {units[index].strip() for index in own} - {""}
-            for name in [f"{clean_text(tags[code])} ({one})" for one in sorted(stated)]:
-                if names.setdefault(tags[code], name) != name:
-                    raise InputError(f'{table.where(column)} has "{tags[code]}" in several units. Export it in one.')
-        names |= {tag: clean_text(tag) for tag in tags if tag not in names}
+        for code, unit_code in np.unique(np.column_stack([codes, unit_codes]), axis=0).tolist():
+            name = f"{clean_text(tags[code])} ({units[unit_code].strip()})"
+            if units[unit_code].strip() and stated.setdefault(tags[code], name) != name:
+                raise InputError(f'{table.where(column)} has "{tags[code]}" in several units. Export it in one.')
+        names |= {tag: stated.get(tag, clean_text(tag)) for tag in tags}
         if len(names) > MAX_COLUMNS:
             raise InputError(f"{table.where(column)} names more than {MAX_COLUMNS:,} signals, which is the limit.")
     return replace(table, header=tuple(names), names=tuple(names.values()), first=len(table.sheet.top))
@@ -59,14 +68,14 @@ def _tags(table: Table, column: int, unit: int | None) -> Table:
 
 def _is_log(table: Table, roles: dict[str, list[int]], channels: list[Channel]) -> bool:
     """A log may note the wind and power at each entry, and data may have a status column."""
-    others = set(range(min(len(table.names), 40))) - {column for columns in roles.values() for column in columns}
-    measured = sum(contents(table, column) == "numbers" for column in others)
     worded = any(contents(table, column) == "text" for column in roles.get("message", []))
     lasting = bool({"end", "end_date", "duration"} & roles.keys())
     if channels:
         return (
             worded and (lasting or "code" in roles) and not any(one.exact for one in channels) and _uneven(table, roles)
         )
+    others = set(range(min(len(table.names), 40))) - {column for columns in roles.values() for column in columns}
+    measured = sum(contents(table, column) == "numbers" for column in others)
     told = {"message", "code"} & roles.keys() or any(contents(table, c) == "text" for c in _labels(roles))
     return bool(told) and (worded or lasting or measured <= 2)
 
@@ -93,7 +102,8 @@ def classify(table: Table, site: Site, account: Account, as_log: bool = False) -
     own = {} if table.sheet.canonical else {role: entry.column for role, entry in site.columns.items()}
     roles = find_roles(table, own)
     log_roles = find_roles(table, {"turbine": own.get("turbine", "\0")} | site.status.columns)
-    time, log_time = data_time_parts(table, roles), data_time_parts(table, log_roles)
+    time = data_time_parts(table, roles)
+    log_time = time if log_roles == roles else data_time_parts(table, log_roles)
     if as_log and log_time and {"message", "code"} & log_roles.keys() and "end" in log_roles:
         return Found("log", table, log_roles, log_time, "", [], table)
     if not time and not log_time:

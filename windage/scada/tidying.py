@@ -44,28 +44,30 @@ def tidy(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """
     time = microseconds(rows["time"])
     turbine, names = pd.factorize(rows["turbine"], sort=True) if "turbine" in rows else (time * 0, pd.Index([""]))
+    turbine = turbine.astype(np.min_scalar_type(len(names)))
     counts: Counter[tuple[str, str, str]] = Counter()
 
-    def count(reason: str, among: NDArray[np.intp]) -> None:
+    def count(reason: str, among: NDArray[np.integer]) -> None:
         counts.update({(str(names[code]), "time", reason): int(n) for code, n in enumerate(np.bincount(among)) if n})
 
     stray = impossible(time)
     count("stray_stamp", turbine[stray])
-    order = np.flatnonzero(~stray)
-    order = order[np.argsort(turbine[order].astype(np.uint16 if len(names) < 2**16 else np.int64), kind="stable")]
-    if ((np.diff(time[order]) < 0) & (np.diff(turbine[order]) == 0)).any():
-        order = order[np.lexsort((time[order], turbine[order]))]
-    first = np.ones(len(order), dtype=bool)
-    first[1:] = (np.diff(time[order]) != 0) | (np.diff(turbine[order]) != 0)
+    order = np.argsort(turbine, kind="stable")
+    order = order[~stray[order]] if stray.any() else order
+    ends, ordered = np.diff(turbine[order]) != 0, time[order]
+    if ((ordered[1:] < ordered[:-1]) & ~ends).any():
+        by_turbine = np.split(order, np.flatnonzero(ends) + 1)
+        order = np.concatenate([own[np.argsort(time[own], kind="stable")] for own in by_turbine])
+        ordered = time[order]
+    first = np.concatenate([[True], ends | (ordered[1:] != ordered[:-1])])[: len(order)]
     result = rows.take(order[first]).reset_index(drop=True)
     if not first.all():
         repeated = ~first | ~np.roll(first, -1)
-        signals = rows.drop(columns=["turbine", "time"], errors="ignore")
-        merged, reasons = _merge(signals.take(order[repeated]), first[repeated])
+        signals = rows.take(order[repeated]).drop(columns=["turbine", "time"], errors="ignore")
+        merged, reasons = _merge(signals, first[repeated])
+        places = np.flatnonzero(repeated[first])
         for name, values in merged.items():
-            column = result[name].to_numpy(copy=True)
-            column[repeated[first]] = values
-            result[name] = column
+            result.loc[places, name] = values
         for reason, marked in reasons.items():
             count(reason, turbine[order[repeated]][marked])
     return result, counts_table(counts)

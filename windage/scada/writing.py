@@ -7,6 +7,7 @@ __all__ = ['write_csv', 'write_table', 'resample', 'convert']
 
 # %% ../../nbs/api/scada/writing.ipynb #627bd0d2
 import gzip
+import re
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -29,7 +30,7 @@ from .resampling import aggregate, infer_step
 from .sources import PathLike
 from .spool import deal_out, flag_turbine, tidy_rows
 from .survey import Inputs, listed
-from ..signals import describe
+from ..signals import in_order
 from ..site import SiteLike, TurbineSettings, load_site
 
 # %% ../../nbs/api/scada/writing.ipynb #c72b1548
@@ -112,9 +113,7 @@ _CSV_ROWS = 100_000
 # %% ../../nbs/api/scada/writing.ipynb #14e9c25e
 def _parse_step(step: str | pd.Timedelta) -> pd.Timedelta:
     try:
-        length = pd.Timedelta(
-            step.replace("d", "D") if isinstance(step, str) and step.endswith("d") and step[:-1].isdigit() else step
-        )
+        length = pd.Timedelta(re.sub(r"(?<=\d)\s*d$", "D", step.lower()) if isinstance(step, str) else step)
     except (ValueError, OverflowError):
         length = pd.Timedelta(0)
     if not pd.Timedelta("100ms") <= length <= pd.Timedelta("1D"):
@@ -129,7 +128,7 @@ def _resampled(name: str, rows: pd.DataFrame, step: pd.Timedelta) -> pd.DataFram
 
 
 def _with_keys(name: str, rows: pd.DataFrame) -> pd.DataFrame:
-    table = rows.reset_index()
+    table = rows.copy().reset_index()
     table.insert(0, "turbine", pd.Series(name, table.index, dtype="str"))
     table.attrs[CANONICAL] = True
     return table
@@ -173,7 +172,7 @@ def convert(data: Inputs, out: PathLike, site: SiteLike = None, step: str | pd.T
     with tempfile.TemporaryDirectory(prefix="windage-") as folder:
         files = deal_out(all_batches(data, site, account), Path(folder))
         aligned = align(files, empty_log(), site, account)[1]
-        signals = list({one.taken_for: 0 for use in account.files for one in use.columns if describe(one.taken_for)})
+        signals = in_order(column.taken_for for use in account.files for column in use.columns)
 
         def tables() -> Iterator[pd.DataFrame]:
             for name, file in sorted(files.items()):

@@ -60,7 +60,11 @@ def _findings(stops: pd.DataFrame, total: pd.Series, current: Period, site: Site
     if not (total["availability"] < _EXPECTED and total["hours"] >= _SHORTEST_JUDGED_HOURS):
         return []
     down = stops[stops["category"].isin(DOWN) & (stops["end"] > current.start) & (stops["start"] < current.end)]
-    hours = (down["end"].clip(upper=current.end) - down["start"].clip(lower=current.start)) / pd.Timedelta(hours=1)
+    start, end = (
+        down["start"].mask(down["start"] < current.start, current.start),
+        down["end"].mask(down["end"] > current.end, current.end),
+    )
+    hours = (end - start).dt.total_seconds() / 3600
     by_cause = hours.groupby([down["category"], down["message"], down["component"]]).sum()
     category, message, component = by_cause.index[by_cause.argmax()]
     cause = (

@@ -1,0 +1,64 @@
+"""Reading La Haute Borne's 41 MB CSV, against pandas, and a file of ten times the size.
+
+Both sides start from the same uncompressed file, on one thread, and end with a typed frame whose times are in UTC.
+pandas' side is `read_csv` and `to_datetime(utc=True)`. Ours is `read_scada`, which also finds the encoding, delimiter,
+header and layout, checks stamps, numbers and units, sorts, and merges duplicates. A second row adds the quality flags
+of every reading, which a run computes later. The large file is the same rows under ten times as many turbine names.
+Each time is the best of five, or of three for the large file.
+"""
+
+import gzip
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from timing import DATA, against_budget, against_peer, best_of
+
+from windage.scada.quality import flag_values
+from windage.scada.reading import read_scada
+from windage.scada.resampling import TEN_MINUTES
+
+NAMES = {"P_avg": "power", "Ws_avg": "wind_speed", "Ba_avg": "pitch", "Ot_avg": "ambient_temp"}
+
+
+def with_flags(path: Path) -> pd.DataFrame:
+    table = read_scada(path)
+    for _, rows in table.groupby("turbine"):
+        flag_values(rows.set_index("time"), TEN_MINUTES, 2050)
+    return table
+
+
+def with_pandas(path: Path) -> pd.DataFrame:
+    table = pd.read_csv(path)
+    return table.assign(Date_time=pd.to_datetime(table["Date_time"], utc=True))
+
+
+def main() -> None:
+    pa.set_cpu_count(1)
+    content = gzip.decompress((DATA / "la-haute-borne" / "2014-2015.csv.gz").read_bytes())
+    header, _, body = content.partition(b"\n")
+    with tempfile.TemporaryDirectory() as folder:
+        small, large = Path(folder, "small.csv"), Path(folder, "large.csv")
+        small.write_bytes(content)
+        with large.open("wb") as file:
+            file.write(header + b"\n")
+            file.writelines(body.replace(b"R80", b"R%d0" % copy) for copy in range(10))
+        ours_s, table = best_of(lambda: read_scada(small), 5)
+        flagged_s, _ = best_of(lambda: with_flags(small), 5)
+        peer_s, peer = best_of(lambda: with_pandas(small), 5)
+        large_s, rows = best_of(lambda: len(read_scada(large)))
+    peer = peer.groupby(["Wind_turbine_name", "Date_time"], as_index=False).last()
+    np.testing.assert_array_equal(table["time"], peer["Date_time"])
+    np.testing.assert_allclose(table[list(NAMES.values())], peer[list(NAMES)], rtol=1e-6)
+    np.testing.assert_equal(rows, 10 * len(table))
+    job = "The 41 MB CSV to a typed UTC frame"
+    accuracy = "the same stamps, and values within 1e-6"
+    against_peer(job, "pandas default", ours_s, peer_s, 1, accuracy)
+    against_peer(f"{job}, with quality flags", "pandas default", flagged_s, peer_s, 1, accuracy)
+    against_budget("A CSV of ten times the size", "time (times the 41 MB file's)", large_s / ours_s, 11)
+
+
+if __name__ == "__main__":
+    main()
