@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from .change import Change, Comparison, scale_of
+from .change import Change, Comparison
 from .consequences import TimeToLimit, lost_mwh_per_year, time_to_limit
+from .scales import scale_of
 from ..periods import YEAR
 from ..signals import component_of, label
 from ..site import Site

@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .change import Change, scale_of
+from .change import Change
 from .findings import Judgement, date_of, part_of
+from .scales import scale_of
 from .verdicts import repairs_of
 from ..stats.bootstrap import Estimate
 
@@ -108,7 +109,7 @@ def monthly_table(changes: Iterable[Change]) -> pd.DataFrame:
     for change in changes:
         if change.main is None or change.absolute is None:
             continue
-        first, last = change.days.index[[0, -1]].tz_localize(None).to_numpy("datetime64[M]")
+        first, last = change.days.index[[0, -1]].to_numpy("datetime64[M]")
         months, columns = np.arange(first, last + 1), {}
         sources = {"absolute": change.absolute, "against_fleet": change.fleet, "fitted": change.main}
         for name, one in sources.items():

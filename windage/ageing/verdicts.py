@@ -102,7 +102,8 @@ def assess_turbine(
         return {}
     ends = [day for frame in own.daily.values() for day in frame.index[[0, -1]]]
     days = pd.date_range(min(ends), max(ends), unit="us", name="time")
-    daily, changes = {name: frame.reindex(days) for name, frame in own.daily.items()}, {}
+    daily = {name: frame.reindex(days) for name, frame in own.daily.items()}
+    changes: dict[str, Change] = {}
     for name, frame in sorted(daily.items(), key=lambda item: item[0] != "ambient_temp"):
         periods = periods_after(repairs_of(name, repairs)["time"], baseline, current)
         if name == "wind_speed":

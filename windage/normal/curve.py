@@ -25,7 +25,8 @@ def _hats(driver: _Floats, knots: _Floats) -> _Floats:
 
 def _standard(conditions: pd.DataFrame, centre: _Floats, scale: _Floats) -> _Floats:
     """One row per condition. A missing value counts as the usual one."""
-    return np.nan_to_num((conditions.to_numpy(float) - centre) / scale).T
+    standard: _Floats = np.nan_to_num((conditions.to_numpy(float) - centre) / scale).T
+    return standard
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,9 +46,9 @@ def _inputs(record: Record) -> tuple[NDArray[np.float64], pd.DataFrame, NDArray[
     direction = direction_of(rows)
     angles = {f"direction_{turns}": turns * direction for turns in (1, 2, 3)}
     angles["hour"] = pd.DatetimeIndex(rows.index).hour.to_numpy() * np.pi / 12
-    conditions = {f"{wave.__name__}_{name}": wave(angle) for name, angle in angles.items() for wave in (np.sin, np.cos)}
-    conditions |= {"turbulence": turbulence(rows), "ambient_temp": rows.get("ambient_temp", np.nan)}
-    return wind[usable], pd.DataFrame(conditions, rows.index), rows["power"].to_numpy(float)
+    waves = {f"{wave.__name__}_{name}": wave(angle) for name, angle in angles.items() for wave in (np.sin, np.cos)}
+    conditions = pd.concat([pd.DataFrame(waves, rows.index), rows.reindex(columns=["ambient_temp"])], axis=1)
+    return wind[usable], conditions.assign(turbulence=turbulence(rows)), rows["power"].to_numpy(float)
 
 # %% ../../nbs/api/normal/power.ipynb #f0558018
 def fit_power(baseline: Record) -> Curve | None:

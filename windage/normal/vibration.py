@@ -33,10 +33,11 @@ def _inputs(record: Record) -> tuple[NDArray[np.float64], pd.DataFrame, NDArray[
     rows = record.grid.filter(regex="^(wind_|nacelle_(direction|accel)|rotor_speed$|power$)")[record.grid["normal"]]
     squares = np.sum([mean_square(rows, axis) for axis in ("nacelle_accel_x", "nacelle_accel_y")], axis=0)
     direction = direction_of(rows)
-    conditions = {"turbulence": turbulence(rows), "rotor_speed": rows.get("rotor_speed", np.nan)}
-    conditions |= {"east": np.sin(direction), "north": np.cos(direction)}
+    conditions = rows.reindex(columns=["rotor_speed"]).assign(
+        turbulence=turbulence(rows), east=np.sin(direction), north=np.cos(direction)
+    )
     driver = rows["power" if record.turbine.lacks("wind_speed") else "wind_speed"].to_numpy(float)
-    return driver, pd.DataFrame(conditions, rows.index), np.log(np.where(squares > 0, squares, np.nan)) / 2
+    return driver, conditions, np.log(np.where(squares > 0, squares, np.nan)) / 2
 
 # %% ../../nbs/api/normal/vibration.ipynb #2ffe1122
 def fit_vibration(baseline: Record) -> Curve | None:

@@ -16,16 +16,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ..ageing.change import scale_of
-from .theme import AMBER, BLUE, GREEN, GREY, RED, panels, themed
+from ..ageing.scales import scale_of
+from .theme import AMBER, BLUE, GREEN, GREY, RED, blank, panels, short, themed
 from ..signals import label
 
-# %% ../../nbs/api/plots/ageing.ipynb #6c5c5c39
-def _nothing() -> Figure:
-    figure, (axis,) = panels(height=0.6)
-    axis.text(0, 0.5, "No change could be assessed.", va="center", color=GREY)
-    axis.set_axis_off()
-    return figure
+# %% ../../nbs/api/plots/ageing.ipynb #ea4b3dce
+_NOTHING = "No change could be assessed."
 
 
 def _by_quantity(table: pd.DataFrame, quantities: Sequence[str] | None) -> dict[str, pd.DataFrame]:
@@ -69,9 +65,9 @@ def _draw_months(axis: Axes, months: pd.DataFrame, quantity: str) -> None:
         if months["peers"].notna().any():
             axis.plot(time, months["peers"], ".-", color=GREY, ms=3, label="Peers")
         axis.plot(time, months["absolute"], ".-", color=BLUE, ms=3, label="This turbine")
-    locator = AutoDateLocator(minticks=3, maxticks=7)
+    locator = AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
     axis.xaxis.set_major_locator(locator)
-    axis.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    axis.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
 
 
 @themed
@@ -80,7 +76,7 @@ def plot_monthly(
 ) -> Figure:
     """One turbine's `ageing_monthly` against its peers, with the steps and repairs of its `ageing_events` marked."""
     if not (parts := _by_quantity(monthly, quantities)):
-        return _nothing()
+        return blank(_NOTHING)
     figure, axes = _grid(len(parts), columns=2)
     marked = {} if events is None else _by_quantity(events, None)
     for axis, (quantity, months) in zip(axes, parts.items(), strict=True):
@@ -97,7 +93,7 @@ def plot_monthly(
 def plot_against_load(load: pd.DataFrame, quantities: Sequence[str] | None = None) -> Figure:
     """One turbine's `ageing_load`: the residual in the baseline and now, by the day's mean load."""
     if not (parts := _by_quantity(load, quantities)):
-        return _nothing()
+        return blank(_NOTHING)
     figure, axes = _grid(len(parts), columns=3)
     for axis, (quantity, bins) in zip(axes, parts.items(), strict=True):
         axis.plot(100 * bins["load"], bins["baseline"], ".-", color=GREY, label="Baseline")
@@ -121,7 +117,7 @@ def _draw_changes(axis: Axes, rows: pd.DataFrame, quantity: str) -> None:
     axis.barh(places, 2 * rows["detectable"], left=-rows["detectable"], color="0.93", linewidth=0)
     axis.hlines(places, rows["low"], rows["high"], colors=colours)
     axis.scatter(rows["change"], places, color=colours, s=18, zorder=3)
-    axis.set_yticks(places, [name[:24] for name in rows["turbine"]])
+    axis.set_yticks(places, [short(name) for name in rows["turbine"]])
     axis.set(xlabel=f"Change ({scale_of(quantity).unit})", ylim=(len(rows) - 0.5, -0.5))
     axis.set_title(title, y=1)
     axis.use_sticky_edges = False
@@ -133,7 +129,7 @@ def _draw_changes(axis: Axes, rows: pd.DataFrame, quantity: str) -> None:
 def plot_changes(ageing: pd.DataFrame, quantities: Sequence[str] | None = None) -> Figure:
     """The `ageing` table: each change with its 95% interval, over a band of those too small to be seen."""
     if not (parts := _by_quantity(ageing.dropna(subset="change") if len(ageing) else ageing, quantities)):
-        return _nothing()
+        return blank(_NOTHING)
     longest = min(_MOST_TURBINES, max(map(len, parts.values())))
     figure, axes = panels(len(parts), columns=3, height=1.3 + 0.17 * longest)
     for axis, (quantity, rows) in zip(axes, parts.items(), strict=True):

@@ -93,7 +93,7 @@ class _Search:
 
     def column(self, term: _Term) -> _Floats:
         since = self.years - self.years[term.at]
-        return np.maximum(since, 0) if term.kind == "ramp" else (since >= 0).astype(float)
+        return np.asarray(np.maximum(since, 0) if term.kind == "ramp" else since >= 0, dtype=float)
 
     def design(self, terms: Sequence[_Term]) -> _Floats:
         return np.array([*map(self.column, terms), *self.base])
