@@ -9,19 +9,24 @@ import multiprocessing
 import os
 import shutil
 import sys
-import time
+import traceback
+from base64 import b64encode
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from functools import partial
 from pathlib import Path
 
-from execnb.shell import CaptureShell
-from fastcore.nbio import read_nb, write_nb
+import nbformat
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.display import display
+from IPython.utils.capture import capture_output
+from nbformat.v4 import new_output
+from traitlets.config import Config
 
 ROOT = Path(__file__).resolve().parents[1]
 COPY = ROOT / "_proc" / "executed"
 STAMP = COPY / "fingerprint"
-PRELOADED = ["execnb.shell", "numba", "scipy.signal", "torch", "windage.api.runs", "windage.plots.theme"]
+PRELOADED = ["IPython", "nbformat", "numba", "scipy.signal", "torch", "windage.api.runs", "windage.plots.theme"]
 SLOW_FIRST = ("tutorials", "papers", "validation")
-CELL_TIMEOUT_S = 600
 
 
 def sources() -> list[Path]:
@@ -33,18 +38,32 @@ def fingerprint() -> str:
     return hashlib.sha256(b"".join(bytes(path) + path.read_bytes() for path in sources())).hexdigest()
 
 
+def show(value: object, quiet: bool) -> None:
+    if value is not None and not quiet:
+        display(value)
+
+
+def as_text(bundle: dict) -> dict:
+    return {kind: b64encode(data).decode() if isinstance(data, bytes) else data for kind, data in bundle.items()}
+
+
 def execute(path: Path) -> tuple[float, str]:
-    """Run one notebook in its folder. Gives the seconds that it took and, if it failed, the cell and traceback."""
-    start, notebook = time.monotonic(), read_nb(path)
+    """Run one notebook in its folder. Gives the CPU seconds that it took and, if it failed, the cell and traceback."""
+    notebook = nbformat.read(path, 4)
     os.chdir(path.parent)
-    shell = CaptureShell(mpl_format=None, timeout=CELL_TIMEOUT_S)
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell["outputs"] = shell.run(cell.source)
-            for error in (output for output in cell["outputs"] if output["output_type"] == "error"):
-                return time.monotonic() - start, f"{cell.source}\n\n{''.join(error['traceback'])}"
-    write_nb(notebook, path)
-    return time.monotonic() - start, ""
+    shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
+    shell.display_formatter.active_types = shell.display_formatter.format_types
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        shell.display_trap.hook = partial(show, quiet=cell.source.endswith(";"))
+        with capture_output() as captured:
+            result = shell.run_cell(cell.source)
+        if error := result.error_before_exec or result.error_in_exec:
+            return sum(os.times()[:4]), f"{cell.source}\n\n{''.join(traceback.format_exception(error))}"
+        cell.outputs = [new_output("stream", text=captured.stdout)] if captured.stdout else []
+        for shown in captured.outputs:
+            cell.outputs.append(new_output("display_data", as_text(shown.data), metadata=shown.metadata))
+    nbformat.write(notebook, path)
+    return sum(os.times()[:4]), ""
 
 
 def copy_sources(chosen: list[Path]) -> list[Path]:
@@ -79,7 +98,9 @@ def main(arguments: list[str]) -> int:
                 failed.append(names[future])
                 print(f"FAILED {names[future]}\n\n{error}", file=sys.stderr)
     slowest = sorted(seconds, key=seconds.__getitem__, reverse=True)[:5]
-    print(f"{len(notebooks) - len(failed)} of {len(notebooks)} notebooks ran. The slowest:")
+    print(
+        f"{len(notebooks) - len(failed)} of {len(notebooks)} notebooks ran, in {sum(seconds.values()):.0f} CPU seconds. The slowest:"
+    )
     print(*(f"{seconds[name]:6.1f} s  {name}" for name in slowest), sep="\n")
     if not failed and not chosen:
         STAMP.write_text(before)

@@ -47,11 +47,11 @@ def _text(cell: Mapping[str, Any], sections: list[Markup]) -> Markup:
         sections.append(tag("a", title, href=f"#{name}"))
         return tag("h2", title, id=name)
 
-    html = re.sub(r"<h2>(.*?)</h2>", anchor, str(_markdown(cell["source"])))
+    source = cell["source"]
     for name, bundle in cell.get("attachments", {}).items():
         for kind, data in bundle.items():
-            html = html.replace(f"attachment:{name}", f"data:{kind};base64,{data}")
-    return Markup(html)
+            source = source.replace(f"attachment:{name}", f"data:{kind};base64,{data}")
+    return Markup(re.sub(r"<h2>(.*?)</h2>", anchor, str(_markdown(source))))
 
 
 def webpage(notebook: Mapping[str, Any], title: str, home: str = "") -> str:

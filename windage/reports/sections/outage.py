@@ -12,6 +12,7 @@ from functools import partial
 import pandas as pd
 from markupsafe import Markup
 
+from ...outage.risk import STOPPED
 from ...periods import DAY
 from ...plots.outage import plot_errors, plot_farm_loss, plot_forecast, plot_reliability, plot_risk, plot_riskiest
 from ..blocks import Block, Chart, Format, chance, counted, listed, named, note, table, tag, with_interval
@@ -46,9 +47,12 @@ def answer(view: View) -> Markup:
     top, likely = now.iloc[0], now[now["probability"] >= _LIKELY]
     size = f"{chance(top['probability'])} {_within(view)}, against a usual {chance(top['usual'])}"
     cause = f", mostly from {label(top['cause'])}" if top["probability"] >= max(_RAISED, 2 * top["usual"]) else ""
+    stopped = now.loc[now["cause"] == STOPPED, "turbine"]
     when = f"At the end of the record ({moment(top['time'])})"
     if not view.is_fleet:
-        return tag("p", f"{when} the chance of an outage is {size}{cause}.")
+        return tag(
+            "p", when, " it is in a forced stop." if len(stopped) else f" the chance of an outage is {size}{cause}."
+        )
     loss = f" The farm can expect to lose {now['loss_kw'].sum():,.0f} kW." if now["loss_kw"].sum() >= 1 else ""
     lead = view.who(likely["turbine"]) + "." if len(likely) else "None is likely to."
     highest = Markup(" {} the highest chance is {}'s: {}{}.").format(
@@ -56,6 +60,7 @@ def answer(view: View) -> Markup:
     )
     unknown = len(view.turbines) - len(now)
     others = f" There is no figure for {counted(unknown, 'other turbine')} at that time." if unknown else ""
+    others += " Already in a forced stop: " + view.who(stopped) + "." if len(stopped) else ""
     return tag("p", tag("b", lead), highest, loss, others) + leading(
         view, concerns(view, "outage"), "outage-risk", lines=2
     )
@@ -63,7 +68,7 @@ def answer(view: View) -> Markup:
 # %% ../../../nbs/api/reports/sections/outage.ipynb #66b675ae
 _EVENTS = {
     "outage": "Any outage",
-    "stop": "A forced stop in the log",
+    "stop": "A forced stop no limit explains",
     "temperature": "A temperature reaching its limit",
 }
 
