@@ -100,7 +100,7 @@ def _close(run: "Run", folder: str, summary: list[str] | None = None) -> None:
         )
     )
     for name, message in run.failures.items():
-        _say(f"Turbine {name}: {message}", err=True)
+        _say(f"{name}: {message}", err=True)
     if run.failures:
         sys.exit(1)
 

@@ -90,6 +90,7 @@ def _render(desk: Desk, manifest: dict[str, Any], workers: Workers, template: Pa
 
     rendered = render(desk.draft, workers, template)
     manifest["reports"] = "current"
+    manifest["report_error"] = rendered.fleet_failure
     for name, message in rendered.failures.items():
         manifest["turbines"][name] |= {"status": "no_report", "error": message}
     return list(rendered.files)

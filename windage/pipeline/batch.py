@@ -7,7 +7,7 @@ __all__ = ['build']
 
 # %% ../../nbs/api/pipeline/batch.ipynb #627525c9
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib.metadata import version
@@ -62,16 +62,23 @@ def _fit(batch: _Batch, intake: Intake) -> tuple[list[list[str]], dict[str, str]
     job, ids, site = batch.job, intake.ids, batch.job.settings.site
     described = batch.run("Inferring ratings", {name: partial(tasks.describe, job, name, ids[name]) for name in ids})
     turbines = {name: turbine_from_json(name, facts, site) for name, (_, facts) in sorted(described.items())}
-    types, work, keys = stages.turbine_types(turbines.values()), {}, {}
+    types, keys = stages.turbine_types(turbines.values()), {}
+    work: dict[Any, Callable[[], None]] = {}
+    own: dict[Any, Callable[[], None]] = {}
     for number, names in enumerate(types, 1):
         pool = f"types/{number}"
-        farm = {n: Stored(job.desk.draft, ids[n], turbines[n], intake.span_of(turbines[n]), pool) for n in names}
+        farm, baselines = {}, {}
+        for name in names:
+            turbine, peers = turbines[name], stages.peers_of(name, names)
+            peer_ids = tuple(ids[peer] for peer in peers)
+            farm[name] = Stored(job.desk.draft, ids[name], turbine, intake.span_of(turbine), pool, peer_ids)
+            baselines[name] = [described[one][0] for one in (name, *peers)]  # a baseline holds its peers' stops too
         members = stages.pool_members([replace(one) for one in farm.values()], job.settings)
-        pool_key = digest(job.key, [described[name][0] for name in members])
+        pool_key = digest(job.key, [baselines[name] for name in members])
         work[tuple(names)] = partial(tasks.fit_pool, job, pool, [farm[name] for name in members], pool_key)
-        keys |= {name: digest(described[name][0], pool_key) for name in names}
+        own |= {name: partial(tasks.fit, job, farm[name], digest(baselines[name])) for name in names}
+        keys |= {name: digest(baselines[name], pool_key) for name in names}
         batch.alive |= farm
-    own = {name: partial(tasks.fit, job, one, described[name][0]) for name, one in batch.alive.items()}
     batch.run("Fitting", work | own)
     return types, keys
 
@@ -203,6 +210,7 @@ def build(desk: Desk, request: Request, workers: Workers) -> tuple[dict[str, Any
         "simulated": request.simulated,
         "results": digest(sorted(scored.items()), demand_key),
         "reports": "none",
+        "report_error": "",
         "settings": {
             "site": intake.site.model_dump(mode="json", exclude_unset=True),
             "baseline": period_to_json(asked.baseline),

@@ -8,6 +8,7 @@ __all__ = ['InMemory', 'analyse']
 # %% ../../nbs/api/pipeline/memory.ipynb #d0449583
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import pandas as pd
 
@@ -29,10 +30,11 @@ from .sources import gather
 from ..scada.account import Account
 from ..scada.names import align
 from ..scada.reading import read_scada
-from ..scada.record import Record, Turbine, describe_turbine, empty_log
+from ..scada.record import Record, Turbine, describe_turbine, empty_log, forced_starts
 from ..scada.status import read_status
 from ..scada.survey import Inputs
 from ..site import SiteLike, load_site
+from ..store.series import within
 
 # %% ../../nbs/api/pipeline/memory.ipynb #b4804cf4
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,7 @@ class InMemory:
             return pd.DataFrame()
         if columns is not None:
             frame = frame[[column for column in dict.fromkeys(["time", *columns]) if column in frame]]
-        return frame if period is None else frame[period.holds(frame["time"])].reset_index(drop=True)
+        return within(frame, period)
 
     def table(self, name: str) -> pd.DataFrame:
         return self.tables.get(name, pd.DataFrame())
@@ -73,20 +75,22 @@ def _unscored(name: str, rows: pd.DataFrame, log: pd.DataFrame, logged: Period, 
 def _work_through(
     analyses: Sequence[Analysis], same_type: dict[str, InMemory], settings: Settings
 ) -> dict[str, InMemory]:
+    peers = {name: stages.peers_of(name, list(same_type)) for name in same_type}
+    others = {name: forced_starts(same_type[peer].log for peer in peers[name]) for name in same_type}
+
     def baseline(one: InMemory) -> Record:
-        return baseline_record(one.turbine, by_time(one.series("scada")), one.log, settings.baseline)
+        return baseline_record(one, by_time(one.series("scada")), others[one.turbine.name], settings.baseline)
 
     members = stages.pool_members(list(same_type.values()), settings)
     pooled = stages.fit_pool(analyses, [baseline(same_type[name]) for name in members], settings)
     scored = {}
     for name, one in same_type.items():
         models = Models(stages.fit(analyses, baseline(one), settings), pooled)
-        record = scored_record(one.turbine, by_time(one.series("scada")), one.log, one.span, settings.baseline)
+        record = scored_record(one, by_time(one.series("scada")), others[name], one.span, settings.baseline)
         series = one.all_series | stages.score(analyses, record, models, settings)
         scored[name] = replace(one, models=models, all_series=series)
     for name, one in scored.items():
-        peers = [scored[peer] for peer in stages.peers_of(name, list(scored))]
-        stages.conclude(analyses, one, peers, settings, one.tables)
+        stages.conclude(analyses, one, [scored[peer] for peer in peers[name]], settings, one.tables)
     return scored
 
 
@@ -129,5 +133,6 @@ def analyse(
     for names in stages.turbine_types(one.turbine for one in turbines.values()):
         turbines |= _work_through(analyses, {name: turbines[name] for name in names}, settings)
     frames = _farm_frames(analyses, list(turbines.values()), span, settings)
+    readers = {name: partial(within, frame) for name, frame in frames.items()}
     notices = (*account.notices, *period_notices(span, settings))
-    return Results(settings, tuple(analysis.name for analysis in analyses), turbines, frames, notices)
+    return Results(settings, tuple(analysis.name for analysis in analyses), turbines, readers, notices)

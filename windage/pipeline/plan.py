@@ -8,12 +8,13 @@ __all__ = ['covering', 'log_span', 'data_span', 'turbine_span', 'settle', 'perio
 
 # %% ../../nbs/api/pipeline/plan.ipynb #f5a6f756
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 
 from ..errors import InputError
 from ..periods import Period, default_baseline, default_current
-from .analysis import Settings
+from .analysis import Scored, Settings
 from ..scada.record import Record, Turbine, with_faulty_time
 from ..scada.resampling import TEN_MINUTES
 from ..site import Site
@@ -75,13 +76,14 @@ def by_time(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.drop(columns="turbine", errors="ignore").set_index("time")
 
 
-def baseline_record(turbine: Turbine, raw: pd.DataFrame, log: pd.DataFrame, baseline: Period) -> Record:
-    """The baseline's rows, with the log as it stood when the baseline ended."""
-    known = log[log["start"] < baseline.end]
+def baseline_record(one: Scored, raw: pd.DataFrame, others: pd.DataFrame, baseline: Period) -> Record:
+    """The baseline's rows, with the logs as they stood when the baseline ended."""
+    known = one.log[one.log["start"] < baseline.end]
     known = known.assign(end=known["end"].mask(known["end"] > baseline.end, baseline.end))
-    return Record.clean(turbine, baseline, raw[baseline.holds(raw.index)], with_faulty_time(known, baseline))
+    record = Record.clean(one.turbine, baseline, raw[baseline.holds(raw.index)], with_faulty_time(known, baseline))
+    return replace(record, others=others[others["start"] < baseline.end])
 
 
-def scored_record(turbine: Turbine, raw: pd.DataFrame, log: pd.DataFrame, span: Period, baseline: Period) -> Record:
-    """The rows of `span`, with the whole log."""
-    return Record.clean(turbine, span, raw, with_faulty_time(log, baseline))
+def scored_record(one: Scored, raw: pd.DataFrame, others: pd.DataFrame, span: Period, baseline: Period) -> Record:
+    """The rows of `span`, with the whole logs."""
+    return replace(Record.clean(one.turbine, span, raw, with_faulty_time(one.log, baseline)), others=others)

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Results']
 
-# %% ../../nbs/api/pipeline/results.ipynb #09772968
-from collections.abc import Mapping
+# %% ../../nbs/api/pipeline/results.ipynb #5ac8423b
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -18,7 +18,8 @@ from ..periods import Period, as_period
 from . import stages
 from .analysis import LOOKBACK, Frames, Scored, Settings
 from .plan import by_time, covering, scored_record
-from ..store.series import join
+from ..scada.record import forced_starts
+from ..store.series import join, within
 
 # %% ../../nbs/api/pipeline/results.ipynb #35874ab7
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +27,7 @@ class Results:
     """What a run found.
 
     `turbines` holds those that finished and `failures` says why the others did not. `notices` are remarks on the input.
+    `farm` holds a reader for each table and series of the whole farm.
     `folder` and `ids`, the turbines' names as they stand in file names, are there only for a run folder, whose
     `reports` are `current`, `stale` or `none`.
     """
@@ -33,7 +35,7 @@ class Results:
     settings: Settings
     analyses: tuple[str, ...]
     turbines: Mapping[str, Scored]
-    farm: Mapping[str, pd.DataFrame]
+    farm: Mapping[str, Callable[[Period | None], pd.DataFrame]]
     notices: tuple[str, ...] = ()
     failures: Mapping[str, str] = field(default_factory=dict)
     simulated: bool = False
@@ -58,24 +60,28 @@ class Results:
             raise InputError(f'There is no turbine "{name}". {suggestion(str(name), self.turbines)}')
         return self.turbines[name]
 
-    def table(self, name: str, turbine: str | None = None) -> pd.DataFrame:
-        """A table or series by name, for all the turbines or for one."""
+    def table(self, name: str, turbine: str | None = None, period: Period | str | None = None) -> pd.DataFrame:
+        """A table or series by name, for all the turbines or for one. `period` (`START/END`) narrows it by `time`."""
         if name not in self.names:
             raise InputError(f'These results have no table "{name}". {suggestion(name, self.names)}')
-        chosen = list(self.turbines.values()) if turbine is None else [self._turbine(turbine)]
+        chosen, period = (
+            list(self.turbines.values()) if turbine is None else [self._turbine(turbine)],
+            as_period(period),
+        )
         if name not in self.farm:
-            return join([frame for one in chosen for frame in (one.table(name), one.series(name)) if frame.shape[1]])
-        frame = self.farm[name]
+            frames = (frame for one in chosen for frame in (one.table(name), one.series(name, period=period)))
+            return within(join([frame for frame in frames if frame.shape[1]]), period)
+        frame = self.farm[name](period)
         if turbine is not None and "turbine" in frame:
-            return frame[frame["turbine"] == turbine].reset_index(drop=True)
-        return frame.copy(deep=False)
+            frame = frame[frame["turbine"] == turbine]
+        return frame.reset_index(drop=True)
 
     def rows(self, turbine: str, period: Period | str | None = None) -> pd.DataFrame:
         """One turbine's cleaned signals and operating state, indexed by time, over `period` (`START/END`) or all."""
         one = self._turbine(turbine)
         period = as_period(period) or one.span
         raw = by_time(one.series("scada", period=Period(period.start - LOOKBACK, period.end)))
-        rows = scored_record(one.turbine, raw, one.log, period, self.settings.baseline).rows
+        rows = scored_record(one, raw, forced_starts([]), period, self.settings.baseline).rows
         return rows[period.holds(rows.index)]
 
     def redispatch(self, demand: str, period: Period | str | None = None) -> Frames:
@@ -91,7 +97,9 @@ class Results:
 
     def latest_setpoints(self) -> pd.DataFrame:
         """The dispatch at the last time for which there is one."""
-        table = self.table("dispatch")
+        end = max(one.span.end for one in self.turbines.values())
+        table = self.table("dispatch", period=Period(end - LOOKBACK, end + LOOKBACK))
+        table = table if len(table) else self.table("dispatch")
         return table[table["time"] == table["time"].max()].reset_index(drop=True)
 
     def __repr__(self) -> str:

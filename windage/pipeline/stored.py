@@ -7,9 +7,9 @@ __all__ = ['period_to_json', 'period_from_json', 'turbine_to_json', 'turbine_fro
            'open_results']
 
 # %% ../../nbs/api/pipeline/stored.ipynb #d0449583
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +71,7 @@ class Stored:
     turbine: Turbine
     span: Period
     pool: str
+    peer_ids: tuple[str, ...] = ()
     unsaved: Frames | None = None
 
     @cached_property
@@ -103,22 +104,9 @@ class Stored:
             return self.unsaved.get(name, pd.DataFrame())
         return join([read_frame(self.root / path) for path in self._tables.get(name, [])])
 
-# %% ../../nbs/api/pipeline/stored.ipynb #ac54cd7b
-class _FarmFrames(Mapping[str, pd.DataFrame]):
-    def __init__(self, root: Path) -> None:
-        self._root, self._files = root, files_of(root, "farm/tables")
-
-    def __getitem__(self, name: str) -> pd.DataFrame:
-        return join([read_frame(self._root / path) for path in self._files[name]])
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._files
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._files)
-
-    def __len__(self) -> int:
-        return len(self._files)
+# %% ../../nbs/api/pipeline/stored.ipynb #c4c7f9ec
+def _read_files(root: Path, paths: Sequence[str], period: Period | None) -> pd.DataFrame:
+    return join([read_frame(root / path, period=period) for path in paths])
 
 
 def open_results(folder: Path) -> Results:
@@ -138,13 +126,14 @@ def open_results(folder: Path) -> Results:
         for name, entry in entries.items()
         if entry["status"] != "failed"
     }
+    fleet_page = {"(fleet page)": manifest["report_error"]} if manifest["report_error"] else {}
     return Results(
         settings,
         tuple(asked["analyses"]),
         turbines,
-        _FarmFrames(folder),
+        {name: partial(_read_files, folder, paths) for name, paths in files_of(folder, "farm/tables").items()},
         notices=tuple(manifest["notices"]),
-        failures={name: entry["error"] for name, entry in entries.items() if "error" in entry},
+        failures={name: entry["error"] for name, entry in entries.items() if "error" in entry} | fleet_page,
         simulated=manifest["simulated"],
         folder=folder,
         reports=manifest["reports"],

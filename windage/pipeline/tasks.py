@@ -18,7 +18,7 @@ from . import stages
 from .analysis import LOOKBACK, Analysis, Frames, Settings
 from .plan import baseline_record, by_time, scored_record
 from .stored import Stored, read_log, turbine_to_json
-from ..scada.record import Record, Turbine, describe_turbine
+from ..scada.record import Record, describe_turbine, forced_starts
 from ..store.files import digest
 from ..store.models import save_model
 from ..store.receipts import Desk, Receipt
@@ -47,7 +47,7 @@ class Job:
 def days_before(days: Mapping[str, str], end: pd.Timestamp) -> str:
     """One fingerprint for the days that start before `end`."""
     limit = f"{end.ceil('D'):%Y-%m-%d}"
-    return digest([item for item in days.items() if item[0] < limit])
+    return digest({day: value for day, value in days.items() if day < limit})
 
 
 def _raw(desk: Desk, id_: str, period: Period | None) -> pd.DataFrame:
@@ -71,9 +71,13 @@ def describe(job: Job, name: str, id_: str) -> tuple[str, dict[str, Any]]:
     return receipt.key, receipt.facts
 
 
-def _baseline(job: Job, turbine: Turbine, id_: str) -> Record:
+def _others(one: Stored) -> pd.DataFrame:
+    return forced_starts(read_log(one.root, id_) for id_ in one.peer_ids)
+
+
+def _baseline(job: Job, one: Stored) -> Record:
     baseline = job.settings.baseline
-    return baseline_record(turbine, _raw(job.desk, id_, baseline), read_log(job.desk.draft, id_), baseline)
+    return baseline_record(one, _raw(job.desk, one.id, baseline), _others(one), baseline)
 
 
 def _save_models(desk: Desk, work: str, key: str, name: str, models: dict[str, Any]) -> None:
@@ -84,13 +88,13 @@ def _save_models(desk: Desk, work: str, key: str, name: str, models: dict[str, A
 def fit(job: Job, one: Stored, key: str) -> None:
     work = f"turbines/{one.id}/fit"
     if not job.desk.reuse(work, key):
-        models = stages.fit(job.analyses, _baseline(job, one.turbine, one.id), job.settings)
+        models = stages.fit(job.analyses, _baseline(job, one), job.settings)
         _save_models(job.desk, work, key, f"turbines/{one.id}", models)
 
 
 def fit_pool(job: Job, pool: str, members: Sequence[Stored], key: str) -> None:
     if not job.desk.reuse(pool, key):
-        baselines = [_baseline(job, one.turbine, one.id) for one in members]
+        baselines = [_baseline(job, one) for one in members]
         _save_models(job.desk, pool, key, pool, stages.fit_pool(job.analyses, baselines, job.settings))
 
 # %% ../../nbs/api/pipeline/tasks.ipynb #88b39d0a
@@ -110,7 +114,9 @@ def _splice(desk: Desk, prefix: str, old_parts: Sequence[str], new: pd.DataFrame
 def score(job: Job, one: Stored, key: str) -> str:
     """Score a turbine from the first day that has changed. Gives a fingerprint of its series."""
     desk, work = job.desk, f"turbines/{one.id}/score"
-    days = desk.receipt(f"turbines/{one.id}/rows").days
+    days, others = desk.receipt(f"turbines/{one.id}/rows").days, _others(one)
+    for turbine, start in zip(others["turbine"], others["start"].dt.strftime("%Y-%m-%d %X.%f"), strict=True):
+        days[start[:10]] = digest(days.get(start[:10]), turbine, start)
     # Where the record ends is part of what its last day means: a log with no data is scored up to there.
     last_day = f"{one.span.end - one.turbine.step:%Y-%m-%d}"
     days = days | {last_day: digest(days.get(last_day), one.span.end)}
@@ -119,7 +125,7 @@ def score(job: Job, one: Stored, key: str) -> str:
         earlier = desk.earlier(work, key)
         cut = _first_difference(earlier.days, days) if earlier else one.span.start.floor("D") - DAY
         span = Period(max(one.span.start, min(cut, one.span.end.floor("D")) - LOOKBACK), one.span.end)
-        record = scored_record(one.turbine, _raw(desk, one.id, span), one.log, span, job.settings.baseline)
+        record = scored_record(one, _raw(desk, one.id, span), others, span, job.settings.baseline)
         series = stages.score(job.analyses, record, one.models, job.settings)
         old, files = earlier.files if earlier else {}, {}
         for name in sorted({*series, *old}):

@@ -28,7 +28,7 @@ from ..store.receipts import code_fingerprint
 Tasks = Mapping[Any, Callable[[], Any]]
 Outcomes = Iterator[tuple[Any, Any]]
 Workers = Callable[[Tasks], Outcomes]
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass(frozen=True)
@@ -55,10 +55,10 @@ def _attempt(task: Callable[[], Any]) -> Any:
 
 @contextmanager
 def _one_thread() -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in _ONE_THREAD if name != "NUMBA_NUM_THREADS"}
+    before = {name: os.environ.get(name) for name in _ONE_THREAD}
     torch = sys.modules.get("torch")
-    torch_threads = torch.get_num_threads() if torch else os.cpu_count()
-    os.environ.update(dict.fromkeys(before, "1"))
+    torch_threads = torch.get_num_threads() if torch else loky.cpu_count(only_physical_cores=True)
+    os.environ.update(_ONE_THREAD)
     try:
         with threadpool_limits(1):
             yield
@@ -100,7 +100,9 @@ class _Processes:
         self.pool = self._start()
 
     def _start(self) -> Any:
-        return loky.ProcessPoolExecutor(self.jobs, initializer=_die_with, initargs=(os.getpid(),), env=_ONE_THREAD)
+        # loky takes a worker that grows for one that leaks, and loading torch alone would count as that.
+        environment = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
+        return loky.ProcessPoolExecutor(self.jobs, initializer=_die_with, initargs=(os.getpid(),), env=environment)
 
     def stop(self) -> None:
         self.pool.shutdown(kill_workers=True)
@@ -120,7 +122,7 @@ class _Processes:
 
 # %% ../../nbs/api/pipeline/workers.ipynb #9bd10c6a
 def _prepare_dask_worker() -> str:
-    os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+    os.environ.update(_ONE_THREAD)
     threadpool_limits(1)
     return code_fingerprint()
 
