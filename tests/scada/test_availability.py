@@ -105,7 +105,7 @@ def test_the_plots_draw_with_and_without_energy_or_stops(planted):
         for figure in figures:
             figure.savefig(io.BytesIO(), dpi=30)
         assert figures[2].axes[0].get_xlabel() == ("Energy lost (MWh)" if results is planted else "Time lost (h)")
-        assert len(figures[0].axes[1].lines) == (results is planted)
+        assert any(text.get_text() == "gearbox repair " for text in figures[0].axes[-1].texts) == (results is planted)
 
 
 def test_kelmarshs_log_and_its_power_tell_the_same_story(public_data):

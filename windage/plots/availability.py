@@ -11,10 +11,12 @@ import textwrap
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from numpy.typing import NDArray
 
-from .theme import AMBER, BLUE, GREEN, GREY, PALETTE, RED, panels, short, themed
+from .theme import AMBER, BLUE, GREEN, GREY, PALETTE, RED, blank, panels, short, themed
 from ..signals import label
 
 # %% ../../nbs/api/plots/availability.ipynb #dac4eac4
@@ -33,6 +35,11 @@ _MOST_BARS = 12
 _MOST_TURBINES = 30
 
 
+def _days(times: pd.Series | pd.Index) -> NDArray[np.float64]:
+    """Times as positions on a date axis."""
+    return np.asarray(date2num(pd.DatetimeIndex(times).to_numpy("datetime64[us]")))  # type: ignore[no-untyped-call]
+
+
 def _legend(figure: Figure, causes: list[str]) -> None:
     handles = [Patch(color=colour, label=cause.capitalize()) for cause, colour in _COLOURS.items() if cause in causes]
     if handles:
@@ -45,9 +52,7 @@ def mark_repairs(axis: Axes, repairs: pd.DataFrame | None, component: str | None
         return
     low, high = axis.get_xlim()
     shown = repairs if component is None else repairs[repairs["component"] == component]
-    for at, part in zip(
-        axis.convert_xunits(shown["time"].dt.tz_convert(None).to_numpy()), shown["component"], strict=True
-    ):
+    for at, part in zip(_days(shown["time"]), shown["component"], strict=True):
         if low <= at <= high:
             axis.axvline(at, color="0.25", linestyle="--", linewidth=1)
             if len(shown) <= _MOST_BARS:
@@ -58,10 +63,9 @@ def mark_repairs(axis: Axes, repairs: pd.DataFrame | None, component: str | None
 @themed
 def plot_months(monthly: pd.DataFrame, repairs: pd.DataFrame | None = None) -> Figure:
     """One turbine's `availability_monthly`: its availability, and its losses by cause, with its `repairs`."""
-    figure, (top, bottom) = panels(2, height=2.1, sharex=True)
     if monthly.empty:
-        top.set(title="Availability: no time was observed")
-        return figure
+        return blank("No time was observed, so there is no availability to show.")
+    figure, (top, bottom) = panels(2, height=2.1, sharex=True)
     first, last = monthly["month"].dt.tz_convert(None).agg(["min", "max"])
     edges = pd.date_range(first, last + pd.offsets.MonthBegin(), freq="MS")
     months = monthly.set_index(monthly["month"].dt.tz_convert(None)).reindex(edges[:-1])
@@ -79,14 +83,7 @@ def plot_months(monthly: pd.DataFrame, repairs: pd.DataFrame | None = None) -> F
     base, causes = np.zeros(len(months)), [cause for cause in _COLOURS if months[f"{cause}_{what}"].sum() > 0]
     for cause in causes:
         height = base + months[f"{cause}_{what}"].fillna(0).to_numpy() / scale
-        bottom.stairs(
-            height,
-            bottom.convert_xunits(edges.to_numpy()),
-            baseline=base,
-            fill=True,
-            color=_COLOURS[cause],
-            linewidth=0,
-        )
+        bottom.stairs(height, _days(edges), baseline=base, fill=True, color=_COLOURS[cause], linewidth=0)
         base = height
     bottom.set(title="Lost each month, by cause", ylabel=f"Lost ({unit})", ylim=(0, 1.05 * base.max() or 1))
     mark_repairs(bottom, repairs)

@@ -8,7 +8,6 @@ __all__ = ['stream_scada', 'all_batches', 'read_scada']
 # %% ../../nbs/api/scada/reading.ipynb #ffea02b3
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 

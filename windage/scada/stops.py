@@ -33,7 +33,7 @@ def stop_events(log: pd.DataFrame, within: pd.Timedelta = _NO_GAP) -> pd.DataFra
     routine = np.maximum(rank - _PRECEDENCE.index("requested"), 0)
     causes = stops.iloc[np.lexsort((rank, start, routine, event))[first]].reset_index(drop=True)
     entries = np.diff(first, append=len(stops))
-    end = pd.Series(as_times(reach[first + entries - 1]))
+    end = pd.Series(as_times(reach[first + entries - 1].astype(np.int64)))
     ended = np.bincount(event, stops["end"].notna())[1:] > 0
     events = causes.assign(start=stops["start"].array[first], end=end.where(ended), entries=entries)
     return events[["turbine", "start", "end", "category", "code", "message", "component", "entries"]]

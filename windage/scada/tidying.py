@@ -37,14 +37,22 @@ def _merge(
     return merged, {"conflicting_duplicate": conflicts, "duplicate": ~first & ~conflicts & (repeats | ~adds)}
 
 
+def _turbines(rows: pd.DataFrame) -> tuple[NDArray[np.integer], list[str]]:
+    """Each row's index in the sorted names, in the narrowest type, which numpy sorts fastest."""
+    if "turbine" not in rows:
+        return np.zeros(len(rows), np.int8), [""]
+    column = rows["turbine"].astype("category")
+    column = column.cat.reorder_categories(names := sorted(column.cat.categories))
+    return column.cat.codes.to_numpy(), names
+
+
 def tidy(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """`rows` sorted by turbine and time, merged and without impossible stamps, and `turbine, signal, reason, rows`.
 
     `rows` has a `time` column, signals, and a `turbine` column unless all are one turbine's.
     """
     time = microseconds(rows["time"])
-    turbine, names = pd.factorize(rows["turbine"], sort=True) if "turbine" in rows else (time * 0, pd.Index([""]))
-    turbine = turbine.astype(np.min_scalar_type(len(names)))
+    turbine, names = _turbines(rows)
     counts: Counter[tuple[str, str, str]] = Counter()
 
     def count(reason: str, among: NDArray[np.integer]) -> None:
@@ -60,6 +68,7 @@ def tidy(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
         order = np.concatenate([own[np.argsort(time[own], kind="stable")] for own in by_turbine])
         ordered = time[order]
     first = np.concatenate([[True], ends | (ordered[1:] != ordered[:-1])])[: len(order)]
+    del ordered
     result = rows.take(order[first]).reset_index(drop=True)
     if not first.all():
         repeated = ~first | ~np.roll(first, -1)
@@ -67,7 +76,7 @@ def tidy(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
         merged, reasons = _merge(signals, first[repeated])
         places = np.flatnonzero(repeated[first])
         for name, values in merged.items():
-            result.loc[places, name] = values
+            result.loc[pd.Index(places), name] = values
         for reason, marked in reasons.items():
             count(reason, turbine[order[repeated]][marked])
     return result, counts_table(counts)

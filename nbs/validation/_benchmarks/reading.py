@@ -4,7 +4,7 @@ Both sides start from the same uncompressed file, on one thread, and end with a 
 pandas' side is `read_csv` and `to_datetime(utc=True)`. Ours is `read_scada`, which also finds the encoding, delimiter,
 header and layout, checks stamps, numbers and units, sorts, and merges duplicates. A second row adds the quality flags
 of every reading, which a run computes later. The large file is the same rows under ten times as many turbine names.
-Each time is the best of five, or of three for the large file.
+It is also streamed in batches, as a run reads it. Each time is the best of three to five.
 """
 
 import gzip
@@ -17,7 +17,7 @@ import pyarrow as pa
 from timing import DATA, against_budget, against_peer, best_of
 
 from windage.scada.quality import flag_values
-from windage.scada.reading import read_scada
+from windage.scada.reading import read_scada, stream_scada
 from windage.scada.resampling import TEN_MINUTES
 
 NAMES = {"P_avg": "power", "Ws_avg": "wind_speed", "Ba_avg": "pitch", "Ot_avg": "ambient_temp"}
@@ -49,6 +49,7 @@ def main() -> None:
         flagged_s, _ = best_of(lambda: with_flags(small), 5)
         peer_s, peer = best_of(lambda: with_pandas(small), 5)
         large_s, rows = best_of(lambda: len(read_scada(large)))
+        streamed_s = [best_of(lambda path=path: sum(map(len, stream_scada(path))))[0] for path in (small, large)]
     peer = peer.groupby(["Wind_turbine_name", "Date_time"], as_index=False).last()
     np.testing.assert_array_equal(table["time"], peer["Date_time"])
     np.testing.assert_allclose(table[list(NAMES.values())], peer[list(NAMES)], rtol=1e-6)
@@ -57,7 +58,9 @@ def main() -> None:
     accuracy = "the same stamps, and values within 1e-6"
     against_peer(job, "pandas default", ours_s, peer_s, 1, accuracy)
     against_peer(f"{job}, with quality flags", "pandas default", flagged_s, peer_s, 1, accuracy)
-    against_budget("A CSV of ten times the size", "time (times the 41 MB file's)", large_s / ours_s, 11)
+    measure = "time (times the 41 MB file's)"
+    against_budget("A CSV of ten times the size, into one frame", measure, large_s / ours_s, 11)
+    against_budget("A CSV of ten times the size, streamed", measure, streamed_s[1] / streamed_s[0], 11)
 
 
 if __name__ == "__main__":
