@@ -58,6 +58,13 @@ def test_a_step_is_raised_after_three_days_and_held():
     assert "other sensors on the component rose too" in alarm_sentence(alarm)
 
 
+def test_a_fault_that_came_during_a_long_gap_is_raised_within_three_days():
+    own, *peers = farm()
+    own.loc[DAYS[300] :, OIL] += 7
+    own.iloc[220:320] = np.nan
+    assert assess(own, peers)[0]["start"].tolist() == [DAYS[323]]
+
+
 def test_a_drift_too_slow_for_the_moving_level_is_raised():
     own, *peers = farm()
     own[OIL] += 0.035 * AFTER
@@ -88,6 +95,13 @@ def test_a_repair_ends_the_alarm_and_sets_a_new_normal():
     assert table["end"].iloc[0] == DAYS[350] and len(table) == 2
     assert DAYS[440] < table["start"].iloc[1] < DAYS[446]
     assert table["latest_k"].iloc[1] == pytest.approx(4, abs=0.5)
+
+
+def test_a_fault_that_was_repaired_in_the_baseline_does_not_blunt_the_slow_check():
+    own, *peers = farm()
+    own[OIL] += 0.035 * AFTER + 10 * (DAYS < DAYS[100])
+    assert assess(own, peers)[0].empty
+    assert assess(own, peers, repairs=[(DAYS[100], "gearbox")])[0]["check"].tolist() == ["slow"]
 
 
 def test_a_surge_is_raised_within_its_day():

@@ -57,6 +57,18 @@ def test_a_held_out_machine_has_not_seen_its_fold():
     assert [machine.predict(x).mean() for machine in (*held_out, whole)] == pytest.approx([3, 3, 0, 2], abs=0.05)
 
 
+def test_an_input_that_hardly_moved_in_training_cannot_throw_the_ridge_machine():
+    random = np.random.default_rng(0)
+    elm, _ = fit_ridge_elm(random.uniform(0.999, 1, 100), random.normal(50, 1, 100), np.arange(100) % 4)
+    assert elm.predict([0])[0, 0] == pytest.approx(50, abs=5)
+
+
+def test_a_target_known_in_one_fold_only_is_still_predicted_there():
+    x, folds = np.linspace(0, 1, 90), np.arange(90) % 3
+    _, held_out = fit_ridge_elm(x, np.where(folds == 0, 50 + x, np.nan), folds)
+    assert held_out[0].predict([0.5])[0, 0] == pytest.approx(50.5, abs=0.01)
+
+
 def test_constant_missing_and_no_inputs():
     elm = fit_elm(np.ones((50, 2)), np.full(50, 7.0))
     assert elm.predict([[1, 1]])[0, 0] == pytest.approx(7)

@@ -100,6 +100,14 @@ def test_a_bad_demand_stops_the_run(data):
         run(data, {"dispatch": {"demand": "80"}})
 
 
+def test_a_demand_file_that_covers_part_of_the_time_is_noted(data, tmp_path):
+    (path := tmp_path / "demand.csv").write_text("time,demand_kw\n2020-05-02,0\n2020-05-03,0\n")
+    results = run(data[(data["turbine"] == "T01") & (data["time"] < "2020-05-08")], {"dispatch": {"demand": str(path)}})
+    assert results.table("notes")["note"].str.contains("covers only 2020-05-02/2020-05-03").any()
+    table = results.table("dispatch")
+    assert table["setpoint_kw"].tolist() == table["available_kw"].mask(table["time"].dt.day.isin([2, 3]), 0).tolist()
+
+
 def test_a_reference_turbine_trains_the_published_model_and_a_matrix_is_judged(data, results):
     health = {"reference_turbine": "T01", "pairwise": [[1, 9, 1 / 9], [1 / 9, 1, 9], [9, 1 / 9, 1]]}
     pooled = run(data[data["time"] < "2020-05-05"], SITE | {"health": health})
@@ -171,7 +179,7 @@ def test_the_plots_draw_results_and_nothing(results, tmp_path):
     for figure in figures(results.table):
         assert figure.axes[0].has_data()
         figure.savefig(tmp_path / "figure.png", dpi=30)
-    assert [len(figure.axes[0].texts) for figure in figures(lambda *_: pd.DataFrame())] == [1] * 7
+    assert not any(axis.has_data() for figure in figures(lambda *_: pd.DataFrame()) for axis in figure.axes)
     assert [tick.get_text() for tick in plot_ranking(results.table("health")).axes[0].get_yticklabels()] == [
         "T02",
         "T03",
@@ -193,6 +201,8 @@ def test_r80711s_gearbox_alarms_by_august_ranks_first_and_gives_way_first(public
         "faulty",
         1,
     ]
-    energy = results.table("dispatch_daily").query("time >= '2017-09-01 00:00Z'").groupby("turbine").sum(numeric_only=True)
+    energy = (
+        results.table("dispatch_daily").query("time >= '2017-09-01 00:00Z'").groupby("turbine").sum(numeric_only=True)
+    )
     shares = (energy["dispatched_mwh"] / energy["available_mwh"]).sort_values()
     assert shares.index[0] == "R80711" and shares.iloc[0] < 0.6

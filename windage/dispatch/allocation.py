@@ -25,9 +25,9 @@ def _share_out(cut: _Floats, rate: _Floats, room: _Floats) -> _Floats:
         offered = cut[:, None] * (rate / np.where(total > 0, total, 1))
         over = offered > room
         taken[rows] = np.where(over | full, room, offered)
-        again = over.any(axis=1)
-        rows, cut, rate, room, over, full = (part[again] for part in (rows, cut, rate, room, over, full))
         cut, rate, full = np.maximum(cut - (room * over).sum(axis=1), 0), np.where(over, 0, rate), full | over
+        again = over.any(axis=1)
+        rows, cut, rate, room, full = rows[again], cut[again], rate[again], room[again], full[again]
     return taken
 
 # %% ../../nbs/api/dispatch/allocation.ipynb #d03bc8e7

@@ -43,7 +43,7 @@ class Demand:
     def kw(self, times: pd.DatetimeIndex, available_kw: NDArray[np.float64]) -> NDArray[np.float64]:
         """The demand at `times`, when the whole farm has `available_kw`. NaN where a series gives none."""
         amount = self.amount.reindex(times, method="ffill") if isinstance(self.amount, pd.Series) else self.amount
-        return np.asarray(amount, dtype=float) * (available_kw if self.relative else np.ones(len(times)))
+        return np.asarray(np.asarray(amount, dtype=float) * (available_kw if self.relative else np.ones(len(times))))
 
 # %% ../../nbs/api/dispatch/demand.ipynb #72c06536
 def _cells(path: Path) -> list[tuple[str, pa.Array]]:

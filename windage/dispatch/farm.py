@@ -22,8 +22,9 @@ from ..periods import Period
 from ..scada.ratings import Ratings
 from ..scada.timebase import DAY, as_times, microseconds
 
-# %% ../../nbs/api/dispatch/farm.ipynb #53089aef
-_Floats, _Times = NDArray[np.float64], NDArray[np.int64]
+# %% ../../nbs/api/dispatch/farm.ipynb #2892109e
+_Floats = NDArray[np.float64]
+_Times = NDArray[np.int64]
 
 
 def available_power(grid: pd.DataFrame, ratings: Ratings) -> pd.Series:
@@ -150,8 +151,19 @@ def _gains(
     means = [*names[5:], "temperature_c", "proportional_c"]
     return daily.assign(**daily[means].div(daily["hours"], axis=0))
 
-# %% ../../nbs/api/dispatch/farm.ipynb #c298935a
-_SETPOINTS = ("available_kw", "setpoint_kw", "demand_kw", "shortfall_kw", "severity")
+# %% ../../nbs/api/dispatch/farm.ipynb #b9d2b1e3
+@dataclass(frozen=True, eq=False)
+class _Solution:
+    """Arrays of turbines by times, but for the farm's `demand` and `shortfall`."""
+
+    times: _Times
+    present: NDArray[np.bool_]
+    available: _Floats
+    capped: NDArray[np.bool_]
+    severity: _Floats
+    setpoints: _Floats
+    demand: _Floats
+    shortfall: _Floats
 
 
 def _union(one: _Times, other: _Times) -> _Times:
@@ -161,6 +173,51 @@ def _union(one: _Times, other: _Times) -> _Times:
     return both[np.diff(both, prepend=both[0] - 1) > 0]
 
 
+def _solve(members: Sequence[Member], times: _Times, demand: Demand, thermal_cap: bool) -> _Solution:
+    available = np.stack([_stepwise(one.rows, "available_kw", one.step, times) for one in members])
+    present, available = np.isfinite(available), np.nan_to_num(available)
+    ceiling = np.minimum(available, [_cap_kw(one, times) for one in members]) if thermal_cap else available
+    severity = np.stack([_severity(one, times) for one in members])
+    asked = demand.kw(as_times(times), available.sum(axis=0))
+    asked = np.where(np.isnan(asked), ceiling.sum(axis=0), asked)
+    setpoints = allocate(ceiling.T, asked, severity.T, [one.minimum_kw for one in members]).T
+    shortfall = asked - setpoints.sum(axis=0)
+    shortfall[shortfall < 1e-6] = 0
+    return _Solution(times, present, available, ceiling < available, severity, setpoints, asked, shortfall)
+
+
+def _setpoint_table(members: Sequence[Member], solved: _Solution) -> pd.DataFrame:
+    time, turbine = np.nonzero(solved.present.T)
+    columns = {
+        "available_kw": solved.available[turbine, time],
+        "setpoint_kw": solved.setpoints[turbine, time],
+        "demand_kw": solved.demand[time],
+        "shortfall_kw": solved.shortfall[time],
+        "severity": solved.severity[turbine, time],
+    }
+    names = pd.Categorical.from_codes(turbine, pd.Index([one.name for one in members]))
+    keys = {"time": as_times(solved.times[time]), "turbine": names}
+    return pd.DataFrame(keys | {name: values.astype(np.float32) for name, values in columns.items()})
+
+
+def _daily_table(members: Sequence[Member], solved: _Solution) -> pd.DataFrame:
+    steps = np.array([[one.step / pd.Timedelta(hours=1)] for one in members])
+    hours, shares = (
+        np.where(solved.present, steps, steps.max()).min(axis=0),
+        proportional(solved.available.T, solved.demand).T,
+    )
+    parts = []
+    for i, member in enumerate(members):
+        powers = np.stack([solved.available[i], solved.setpoints[i], shares[i]])
+        parts.append(
+            _gains(member, solved.times, hours * solved.present[i], powers, solved.severity[i], solved.capped[i])
+        )
+    farm = pd.DataFrame({"demand_mwh": solved.demand, "shortfall_mwh": solved.shortfall}).mul(hours / 1000, axis=0)
+    daily = pd.concat(parts).join(farm.groupby(as_times(solved.times // DAY * DAY)).sum(), on="time")
+    types = dict.fromkeys(daily.select_dtypes("number"), "float32") | {"turbine": "str", "signal": "str"}
+    return daily.astype(types).sort_values("time", kind="stable", ignore_index=True)
+
+
 def dispatch_farm(
     members: Sequence[Member], period: Period, demand: Demand, thermal_cap: bool = False
 ) -> tuple[pd.DataFrame, pd.DataFrame] | None:
@@ -168,45 +225,8 @@ def dispatch_farm(
     stamps = [microseconds(one.rows["time"])[period.holds(one.rows["time"])] for one in members if len(one.rows)]
     if not len(times := reduce(_union, stamps, np.empty(0, np.int64))):
         return None
-    # Arrays are laid out turbine by turbine, and transposed wherever the farm is taken time by time.
-    available = np.stack([_stepwise(one.rows, "available_kw", one.step, times) for one in members])
-    present, available = np.isfinite(available), np.nan_to_num(available)
-    ceiling = np.minimum(available, [_cap_kw(one, times) for one in members]) if thermal_cap else available
-    severity, total = np.stack([_severity(one, times) for one in members]), available.sum(axis=0)
-    asked = demand.kw(as_times(times), total)
-    asked = np.where(np.isnan(asked), ceiling.sum(axis=0), asked)
-    setpoints = allocate(ceiling.T, asked, severity.T, [one.minimum_kw for one in members]).T
-    shortfall, shares = asked - setpoints.sum(axis=0), proportional(available.T, asked).T
-    shortfall[shortfall < 1e-6] = 0
-    steps = np.array([[one.step / pd.Timedelta(hours=1)] for one in members])
-    hours = np.where(present, steps, steps.max()).min(axis=0)
-    daily = pd.concat(
-        _gains(
-            one,
-            times,
-            hours * present[i],
-            np.stack([available[i], setpoints[i], shares[i]]),
-            severity[i],
-            ceiling[i] < available[i],
-        )
-        for i, one in enumerate(members)
-    )
-    farm = pd.DataFrame({"demand_mwh": asked, "shortfall_mwh": shortfall}).mul(hours / 1000, axis=0)
-    daily = daily.join(farm.groupby(as_times(times // DAY * DAY)).sum(), on="time").sort_values(
-        "time", kind="stable", ignore_index=True
-    )
-    time, turbine = np.nonzero(present.T)
-    columns = available[turbine, time], setpoints[turbine, time], asked[time], shortfall[time], severity[turbine, time]
-    keys = {
-        "time": as_times(times[time]),
-        "turbine": pd.Categorical.from_codes(turbine, pd.Index([one.name for one in members])),
-    }
-    table = pd.DataFrame(
-        keys | {name: values.astype(np.float32) for name, values in zip(_SETPOINTS, columns, strict=True)}
-    )
-    return table, daily.astype(
-        dict.fromkeys(daily.select_dtypes("number"), "float32") | {"turbine": "str", "signal": "str"}
-    )
+    solved = _solve(members, times, demand, thermal_cap)
+    return _setpoint_table(members, solved), _daily_table(members, solved)
 
 # %% ../../nbs/api/dispatch/farm.ipynb #ee3cc8c7
 def summarise_gains(daily: pd.DataFrame) -> pd.DataFrame:

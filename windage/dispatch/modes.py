@@ -97,7 +97,7 @@ def published_dispatch(
     """Setpoints by eq. 14. `weights` are zero for healthy turbines. The farm's total may miss the demand."""
     available, weight = np.asarray(available_kw, dtype=float), np.asarray(weights, dtype=float)
     if literal:
-        return available * (1 - weight)
+        return np.asarray(available * (1 - weight))
     shares = proportional(available, demand_kw)
     if not weight.any():
         return shares

@@ -50,7 +50,7 @@ def _signal_alarms(
     days, seen = pd.DatetimeIndex(recent.index), evidence.excess[signal].notna().to_numpy()
     daily_checks = [(getattr(evidence, check)[signal].to_numpy() > 1) & seen for check in _CHECKS[1:]]
     fired = np.array([surge_h.notna().to_numpy(), *daily_checks])
-    firing = fired.any(axis=0)
+    firing = np.asarray(fired.any(axis=0))
     quiet = seen & (np.convolve(firing, np.ones(7))[: len(days)] == 0)
     while firing[first:].any():
         day = first + int(firing[first:].argmax())
@@ -83,7 +83,8 @@ def raise_alarms(
     first = int(surge_h.index.searchsorted(baseline_end))
     trusted = surge_h.iloc[:first].count() <= 0.02 * evidence.residual.iloc[:first].count()
     calm = evidence.energy.rolling(7, min_periods=1).max() < evidence.energy.iloc[:first].quantile(2 / 3)
-    recent, alarms = recent_mean(evidence.excess, evidence.energy, _RECENT_DAYS).mask(calm), []
+    recent = recent_mean(evidence.excess, evidence.energy, _RECENT_DAYS).mask(calm)
+    alarms: list[Alarm] = []
     for signal in surge_h.columns:
         repaired = pd.DatetimeIndex([time for time, part in repairs if part == component_of(signal)], tz="UTC")
         surges = surge_h[signal] * (1 if trusted[signal] else np.nan)
@@ -129,7 +130,7 @@ def _states(alarm: Alarm, evidence: Evidence, load: pd.DataFrame) -> pd.DataFram
         known = pd.concat([at_once, known]).drop_duplicates("time", keep="last")
     known = known[(known["time"] >= alarm.start) & (alarm.end is None or known["time"] < alarm.end)]
     return known.assign(
-        until=known["time"].shift(-1, fill_value=alarm.end or pd.NaT),
+        until=known["time"].shift(-1, fill_value=alarm.end),
         signal=alarm.signal,
         excess_k=known["excess_k"].clip(lower=alarm.threshold_k / 2),
         threshold_k=alarm.threshold_k,

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..normal.fleet import common_part
+from ..normal.thermal import REFIT_DAYS
 from ..periods import DAY
 from ..signals import component_of
 
@@ -50,8 +51,8 @@ def peer_part(own: pd.DataFrame, peers: Sequence[pd.DataFrame]) -> pd.DataFrame:
     level = common_part(pd.Series(np.zeros(own.size)), pd.DataFrame(levels[:, 1:]))
     return pd.DataFrame((level + weather).to_numpy().reshape(own.shape), own.index, own.columns)
 
-# %% ../../nbs/api/health/evidence.ipynb #7ee2d01e
-_SUDDEN_K, _SLOW_K, _NOISE_FACTOR = 2.0, 3.5, 3.0
+# %% ../../nbs/api/health/evidence.ipynb #40b722cb
+_SUDDEN_K, _SLOW_K, _ALONE_K, _NOISE_FACTOR = 2.0, 3.5, 1.0, 3.0
 _MEDIAN_DIFFERENCE = 0.954  # of two draws from a standard normal distribution
 
 
@@ -108,19 +109,34 @@ def _least_of_three(values: pd.DataFrame) -> pd.DataFrame:
 def _slow_thresholds(baseline_excess: pd.DataFrame, energy: pd.DataFrame) -> pd.Series:
     noise = baseline_excess.diff().abs().median() / _MEDIAN_DIFFERENCE
     spread = recent_mean(baseline_excess, energy.loc[baseline_excess.index], 28, fewest=14).std()
-    return (_NOISE_FACTOR * pd.concat([noise, spread], axis=1).max(axis=1)).fillna(0).clip(lower=_SLOW_K)
+    return (_NOISE_FACTOR * pd.concat([noise, spread], axis=1).max(axis=1)).fillna(0)
+
+
+def _level(values: pd.DataFrame) -> pd.DataFrame:
+    return values.rolling(42, min_periods=7).median().shift(7)
+
+
+def _thresholds(
+    excess: pd.DataFrame, level: pd.DataFrame, common: pd.DataFrame, slow_k: pd.Series
+) -> list[pd.DataFrame]:
+    """Those of the sudden and the slow check."""
+    noise = excess.diff().abs().rolling(90, min_periods=10).median().shift().ffill() / _MEDIAN_DIFFERENCE
+    alone = _ALONE_K * common.isna().to_numpy()
+    slow = np.maximum(_SLOW_K + alone, slow_k.to_numpy())
+    sudden = np.maximum(
+        np.where(level.isna(), 1.5 * slow, _SUDDEN_K + alone), _NOISE_FACTOR * noise.fillna(1).to_numpy()
+    )
+    return [pd.DataFrame(values, excess.index, excess.columns) for values in (sudden, slow)]
 
 
 def _weigh(residual: pd.DataFrame, common: pd.DataFrame, energy: pd.DataFrame, slow_k: pd.Series) -> Evidence:
     excess = residual - common.fillna(0)
-    noise = excess.diff().abs().rolling(90, min_periods=10).median().shift().ffill() / _MEDIAN_DIFFERENCE
-    level = excess.rolling(42, min_periods=7).median().shift(7)
-    sudden_threshold = (_NOISE_FACTOR * noise.fillna(1)).clip(lower=_SUDDEN_K)
+    level = _level(excess)
+    sudden_threshold, slow_threshold = _thresholds(excess, level, common, slow_k)
     # At least half of an excess must be the turbine's own warming: it is no fault of its own if the peers cool.
-    own_rise = residual - residual.rolling(42, min_periods=7).median().shift(7)
-    sudden = _least_of_three(_at_most(excess - level, 2 * own_rise)) / sudden_threshold
+    rise = _at_most(excess - level.fillna(0), 2 * (residual - _level(residual).fillna(0)))
+    sudden = _least_of_three(rise) / sudden_threshold
     monthly, monthly_residual = (recent_mean(values, energy, 28, fewest=14) for values in (excess, residual))
-    slow_threshold = pd.DataFrame(np.tile(slow_k, (len(excess), 1)), excess.index, excess.columns)
     slow = _at_most(monthly, 2 * monthly_residual) / slow_threshold
     shared = monthly_residual / (2 * slow_threshold)
     return Evidence(residual, excess, energy, level, sudden_threshold, slow_threshold, sudden, slow, shared)
@@ -143,13 +159,17 @@ def weigh_evidence(
     repairs: Sequence[tuple[pd.Timestamp, str]] = (),
 ) -> Evidence:
     """The checks on a turbine's daily `residual`. `repairs` are times and components, in the order of time."""
-    slow_k = _slow_thresholds((residual - common.fillna(0))[residual.index < baseline_end], energy)
+    young = (residual - common.fillna(0)).loc[residual.index < baseline_end]
+    for time, component in repairs:
+        if time < baseline_end - REFIT_DAYS * DAY:
+            young.loc[young.index < time, [name for name in young.columns if component_of(name) == component]] = np.nan
+    slow_k = _slow_thresholds(young, energy)
     evidence = _weigh(residual, common, energy, slow_k)
     parts = {part.name: getattr(evidence, part.name).to_numpy(copy=True) for part in fields(Evidence)}
     for time, component in repairs:
         rows = slice(residual.index.searchsorted(time), None)
         places = [place for place, name in enumerate(residual.columns) if component_of(name) == component]
-        if time >= baseline_end and places and rows.start < len(residual):
+        if time >= baseline_end - REFIT_DAYS * DAY and places and rows.start < len(residual):
             own, peers, weights = (frame.iloc[rows, places] for frame in (residual, common, energy))
             after = _weigh(_restarted(own, peers), peers, weights, slow_k.iloc[places])
             for name, values in parts.items():

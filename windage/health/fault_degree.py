@@ -110,7 +110,9 @@ def published_degrees(signals: Sequence[str], daily: pd.DataFrame) -> pd.DataFra
     """Each component's degree on its last day in `daily`. `nearness` is the share of rows that were not healthy."""
     table = pd.DataFrame({"component": list(map(component_of, signals)), "signal": list(signals)}, dtype="str")
     last = daily.reindex(columns=["signal", "highest_k", "rows", "sub_healthy_rows", "faulty_rows"])
-    last = last.drop_duplicates("signal", keep="last").astype({"signal": "str"}).set_index("signal").reindex(signals)
+    last = (
+        last.drop_duplicates("signal", keep="last").astype({"signal": "str"}).set_index("signal").reindex(list(signals))
+    )
     order = np.select([last[name] > 0 for name in ("faulty_rows", "sub_healthy_rows", "rows")], [0, 1, 2], 3)
     table = table.assign(
         fault_degree=pd.array(np.array(["faulty", "sub_healthy", "healthy", "unknown"])[order], dtype="str"),

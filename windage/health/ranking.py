@@ -55,7 +55,7 @@ class Stakes:
 
     def score(self, faults: pd.DataFrame) -> pd.Series:
         """The weighted mean of those ratings, as a share of 9."""
-        return self.ratings(faults) @ self.criteria.weights / 9
+        return self.ratings(faults).mul(self.criteria.weights).sum(axis=1) / 9
 
 # %% ../../nbs/api/health/ranking.ipynb #b17cbbe4
 def published_weights(components: pd.DataFrame, stakes: Stakes) -> pd.Series:

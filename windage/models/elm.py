@@ -28,7 +28,7 @@ class Elm:
     """A fitted machine. `low` and `high` are the training range of each input, which is scaled to ±1.
 
     With `direct`, the inputs and a constant also feed the output, and the hidden layer sees inputs clipped to their
-    range. Beyond that range the prediction then goes on as a straight line.
+    range. Beyond it the prediction goes on as a straight line for as far again, and is then flat.
     """
 
     low: NDArray[np.float64]
@@ -64,8 +64,8 @@ def _layers(elm: Elm, inputs: _Floats) -> Iterator[tuple[slice, _Floats]]:
         if layer.shape[1] != chunk.shape[1]:
             layer = np.ones((first_node + len(elm.biases), chunk.shape[1]))
         layer[1:first_node] = (chunk - middle) * gain
-        line, nodes = torch.from_numpy(layer).split([first_node, len(elm.biases)])
-        torch.mm(weights, line.clamp(-1, 1) if elm.direct else line, out=nodes).sigmoid_()
+        line, nodes = torch.from_numpy(layer[:first_node]), torch.from_numpy(layer[first_node:])
+        torch.mm(weights, line.clamp_(-3, 3).clamp(-1, 1) if elm.direct else line, out=nodes).sigmoid_()
         yield slice(start, start + _CHUNK_ROWS), layer if elm.direct else layer[first_node:]
 
 # %% ../../nbs/api/models/elm.ipynb #f37def97
@@ -142,8 +142,9 @@ def _cross_validated(grams: "Tensor", moments: "Tensor", width: int) -> "Tensor"
     """From each fold's sums, the output weights without each fold in turn and then with all of them."""
     import torch
 
-    train_grams = grams.sum(0) - torch.cat([grams, torch.zeros_like(grams[:1])])
-    train_moments = moments.sum(0) - torch.cat([moments, torch.zeros_like(moments[:1])])
+    spared = grams[:, :1, :1] <= 0.8 * grams[:, 0, 0].sum()
+    train_grams = grams.sum(0) - torch.cat([grams * spared, torch.zeros_like(grams[:1])])
+    train_moments = moments.sum(0) - torch.cat([moments * spared, torch.zeros_like(moments[:1])])
     outputs = torch.stack([_ridge(train_grams, train_moments, width, penalty) for penalty in _PENALTIES])
     held_out = outputs[:, :-1]
     errors = (held_out * (grams @ held_out - 2 * moments)).sum(dim=(1, 2))  # squared error, less the constant Y'Y

@@ -33,7 +33,7 @@ def driver_sets(rows: pd.DataFrame) -> list[tuple[str, ...]]:
     """The drivers that at least 80% of `rows` have, then smaller sets to fall back on when a sensor fails."""
     present = rows.notna().mean()
     speeds, air = ([name for name in names if present.get(name, 0) >= 0.8] for names in (_SPEEDS, AIR))
-    smaller = [("power", name) for name in air] or [("power",)]
+    smaller: list[tuple[str, ...]] = [("power", name) for name in air] or [("power",)]
     return list(dict.fromkeys([("power", *speeds[:1], *air), *smaller]))
 
 

@@ -8,21 +8,13 @@ __all__ = ['plot_setpoints', 'plot_shares', 'plot_gains']
 # %% ../../nbs/api/plots/dispatch.ipynb #bcab709e
 import numpy as np
 import pandas as pd
-from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
-from .theme import AMBER, BLUE, GREY, PALETTE, RED, panels, short, themed
+from .theme import AMBER, BLUE, GREY, PALETTE, RED, blank, panels, short, themed
 from ..signals import label
 
 # %% ../../nbs/api/plots/dispatch.ipynb #d46eeb76
 _NAMED, _MOST_POINTS, _MOST_BARS = 5, 400, 20
-
-
-def _nothing() -> Figure:
-    figure, (axis,) = panels(height=1)
-    axis.text(0.5, 0.5, "Nothing was dispatched", ha="center", va="center", color=GREY, transform=axis.transAxes)
-    axis.set_axis_off()
-    return figure
 
 
 def _most_held_back(rows: pd.DataFrame, given: str, available: str) -> list[str]:
@@ -44,7 +36,7 @@ def plot_setpoints(dispatch: pd.DataFrame) -> Figure:
     The five turbines that were held back most are named, and the others are one band.
     """
     if dispatch.empty:
-        return _nothing()
+        return blank("Nothing was dispatched")
     named = _most_held_back(dispatch, "setpoint_kw", "available_kw")
     farm = dispatch.groupby("time").agg({"setpoint_kw": "sum", "available_kw": "sum", "demand_kw": "first"})
     own = (
@@ -54,7 +46,7 @@ def plot_setpoints(dispatch: pd.DataFrame) -> Figure:
     )
     own, farm = _thinned(own.reindex(farm.index)[named].fillna(0)), _thinned(farm)
     figure, (axis,) = panels(height=3.2)
-    times = date2num(farm.index)
+    times = pd.DatetimeIndex(farm.index).tz_localize(None)
     keys = axis.stackplot(
         times, own.to_numpy().T, colors=[RED, AMBER, BLUE, PALETTE[2], PALETTE[4]], linewidth=0, alpha=0.8
     )
@@ -65,7 +57,6 @@ def plot_setpoints(dispatch: pd.DataFrame) -> Figure:
     demand = axis.plot(times, farm["demand_kw"], color="black", linewidth=0.8)
     available = axis.plot(times, farm["available_kw"], color=GREY, linewidth=0.8)
     axis.set(title="Advised setpoints", ylabel="Power (kW)")
-    axis.xaxis_date()
     figure.legend([*keys, *demand, *available], names, loc="outside right upper")
     return figure
 
@@ -77,14 +68,14 @@ def plot_shares(daily: pd.DataFrame) -> Figure:
     Up to five turbines are drawn, those held back most, against the share that proportional dispatch gives.
     """
     if daily.empty:
-        return _nothing()
+        return blank("Nothing was dispatched")
     figure, (axis,) = panels(height=2.6)
     interval = "7D" if daily["time"].max() - daily["time"].min() > pd.Timedelta(days=120) else "1D"
 
     def draw(rows: pd.DataFrame, column: str, style: str, colour: str) -> None:
         sums = rows.resample(interval, on="time")[[column, "available_mwh"]].sum()
         axis.plot(
-            date2num(sums.index),
+            pd.DatetimeIndex(sums.index).tz_localize(None),
             100 * sums[column] / sums["available_mwh"],
             style,
             color=colour,
@@ -97,7 +88,6 @@ def plot_shares(daily: pd.DataFrame) -> Figure:
         draw(daily[daily["turbine"] == name], "dispatched_mwh", ".-", colour)
     draw(daily, "proportional_mwh", "--", "black")
     axis.set(title="Share of the available energy", ylabel="Dispatched (%)", ylim=(-3, 103))
-    axis.xaxis_date()
     figure.legend(axis.get_lines(), [*map(short, named), "proportional"], loc="outside right upper")
     return figure
 
@@ -109,17 +99,17 @@ def plot_gains(gains: pd.DataFrame) -> Figure:
     Of more than 20 turbines, the 15 most relieved and the 5 most loaded are shown.
     """
     if gains.empty:
-        return _nothing()
+        return blank("Nothing was dispatched")
     shown = gains if len(gains) <= _MOST_BARS else pd.concat([gains.head(_MOST_BARS - 5), gains.tail(5)])
     warm = shown["temperature_change_k"].notna().any()
-    figure, axes = panels(1 + warm, columns=2, height=1.2 + 0.26 * len(shown))
+    figure, axes = panels(2 if warm else 1, columns=2, height=1.2 + 0.26 * len(shown))
     ticks = [
         list(map(short, shown["turbine"])),
         [label(signal).removesuffix(" temperature") for signal in shown["signal"]],
     ]
     units = {
         "torque_change_pct": "Mean generator torque (% change)",
-        "temperature_change_k": "Predicted temperature (K change)",
+        "temperature_change_k": "Predicted temperature, on alarm days if any (K change)",
     }
     for axis, (column, unit), names in zip(axes, units.items(), ticks, strict=False):
         axis.barh(range(len(shown)), shown[column].fillna(0), color=np.where(shown[column] < 0, BLUE, AMBER))

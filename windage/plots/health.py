@@ -7,30 +7,31 @@ __all__ = ['plot_excess', 'plot_published_residual', 'plot_ranking', 'plot_alarm
 
 # %% ../../nbs/api/plots/health.ipynb #2dd55bfe
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
-from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from .theme import BLUE, GREY, PALETTE, RED, panels, short, themed
+from ..periods import DAY
+from .theme import BLUE, GREY, PALETTE, RED, blank, panels, short, themed
 from ..signals import COMPONENTS, component_of, label
 
 # %% ../../nbs/api/plots/health.ipynb #fde19a08
 _DEGREE_COLOURS = {"unknown": "#f2f2f2", "healthy": "#bfe3d6", "sub_healthy": "#f3c969", "faulty": RED}
 
 
-def _say(axis: Axes, text: str) -> None:
-    axis.text(0.5, 0.5, text, ha="center", va="center", color=GREY, transform=axis.transAxes)
-    axis.set_axis_off()
+def _days(times: Any) -> Any:
+    """Times as matplotlib's count of days from 1970, which it draws many times faster."""
+    return (times - pd.Timestamp(0, tz="UTC")) / DAY
 
 # %% ../../nbs/api/plots/health.ipynb #be4ecd8d
 def _draw_component(axis: Axes, weekly: pd.DataFrame, alarms: pd.DataFrame) -> None:
     excess = weekly.pivot(index="time", columns="signal", values="excess_k").asfreq("7D")
-    middles = date2num(excess.index) + 3.5
+    middles = _days(excess.index) + 3.5
     for signal, colour in zip(excess.columns, cycle(PALETTE), strict=False):
         axis.plot(
             middles,
@@ -43,7 +44,7 @@ def _draw_component(axis: Axes, weekly: pd.DataFrame, alarms: pd.DataFrame) -> N
         )
     for start, end in alarms.reindex(columns=["start", "end"]).itertuples(index=False):
         axis.axvspan(
-            date2num(start), middles[-1] + 3.5 if pd.isna(end) else date2num(end), color=RED, alpha=0.15, linewidth=0
+            _days(start), middles[-1] + 3.5 if pd.isna(end) else _days(end), color=RED, alpha=0.15, linewidth=0
         )
     low, high = axis.get_ylim()
     axis.set(ylabel="Excess (K)", ylim=(min(low, -3), max(high, 5)))
@@ -65,15 +66,15 @@ def plot_excess(weekly: pd.DataFrame, alarms: pd.DataFrame, baseline_end: pd.Tim
 
     `weekly` and `alarms` are one turbine's rows of the tables `health_weekly` and `alarms`.
     """
-    groups = list(weekly.groupby(weekly["signal"].map(component_of))) if len(weekly) else []
-    figure, axes = panels(max(1, len(groups)), columns=1 if len(groups) < 4 else 2, height=1.9, sharex=True)
+    if weekly.empty:
+        return blank("No temperature could be assessed")
+    groups = list(weekly.groupby(weekly["signal"].map(component_of)))
+    figure, axes = panels(len(groups), columns=1 if len(groups) < 4 else 2, height=1.9, sharex=True)
     for axis, (component, rows) in zip(axes, groups, strict=False):
         _draw_component(axis, rows, alarms[alarms["component"] == component] if len(alarms) else alarms)
         axis.set_title(label(str(component)).capitalize())
         if baseline_end is not None:
-            axis.axvline(date2num(baseline_end), color=GREY, linestyle="--", linewidth=1)
-    if not groups:
-        _say(axes[0], "No temperature could be assessed")
+            axis.axvline(_days(baseline_end), color=GREY, linestyle="--", linewidth=1)
     return figure
 
 # %% ../../nbs/api/plots/health.ipynb #8936e9b3
@@ -83,12 +84,11 @@ def plot_published_residual(daily: pd.DataFrame, thresholds: pd.DataFrame, signa
 
     `daily` and `thresholds` are one turbine's rows of `health_published` and `published_thresholds`.
     """
-    figure, (axis,) = panels(height=2.4)
     if daily.empty or thresholds.empty or signal not in set(thresholds["signal"]):
-        _say(axis, "The published method has no model of this temperature")
-        return figure
-    rows, limits = daily[daily["signal"] == signal], thresholds.set_index("signal").loc[signal]
-    axis.plot(date2num(rows["time"].dt.tz_localize(None)), rows["highest_k"], ".", color=BLUE, markersize=3)
+        return blank("The published method has no model of this temperature")
+    figure, (axis,) = panels(height=2.4)
+    rows, limits = daily[daily["signal"] == signal], thresholds[thresholds["signal"] == signal].iloc[0]
+    axis.plot(_days(rows["time"]), rows["highest_k"], ".", color=BLUE, markersize=3)
     for degree, alpha in (("sub_healthy", 0.25), ("faulty", 0.01)):
         axis.axhline(
             limits[f"{degree}_k"], color=_DEGREE_COLOURS[degree], label=f"{degree.replace('_', '-')}, d({alpha})"
@@ -115,12 +115,11 @@ def _among(shown: int, total: int) -> str:
 @themed
 def plot_ranking(health: pd.DataFrame) -> Figure:
     """Each component's fault degree, with its excess where it has an alarm, beside the turbines' weights."""
-    order = health.sort_values(["rank", "turbine"])["turbine"].unique() if len(health) else np.array([])
+    if health.empty:
+        return blank("No component could be assessed")
+    order = health.sort_values(["rank", "turbine"])["turbine"].unique()
     names = list(order[:_MOST_TURBINES])
-    figure, axes = panels(2 if names else 1, columns=2, height=1.5 + 0.26 * len(names))
-    if not names:
-        _say(axes[0], "No component could be assessed")
-        return figure
+    figure, axes = panels(2, columns=2, height=1.5 + 0.26 * len(names))
     parts, shown = (
         [part for part in COMPONENTS if part in set(health["component"])],
         health[health["turbine"].isin(names)],
@@ -158,18 +157,15 @@ def plot_ranking(health: pd.DataFrame) -> Figure:
 @themed
 def plot_alarm_timeline(alarms: pd.DataFrame, end: pd.Timestamp) -> Figure:
     """When each turbine was under alarm, coloured by component. Open alarms run to `end`, the end of the data."""
-    order = (
-        alarms.groupby("turbine")["excess_k"].max().sort_values(ascending=False).index if len(alarms) else pd.Index([])
-    )
-    names = list(order[:_MOST_TURBINES])
+    if alarms.empty:
+        return blank("No alarm was raised")
+    order = alarms.groupby("turbine")["excess_k"].max().sort_values(ascending=False).index
+    names = list(map(str, order[:_MOST_TURBINES]))
     figure, (axis,) = panels(height=1.4 + 0.26 * len(names))
-    if not names:
-        _say(axis, "No alarm was raised")
-        return figure
     groups = alarms[alarms["turbine"].isin(names)].groupby("component")
     for lane, (part, rows) in enumerate(groups):
         place = rows["turbine"].map(names.index) + 0.7 * ((lane + 0.5) / len(groups) - 0.5)
-        starts, ends = date2num(rows["start"]), date2num([end if pd.isna(time) else time for time in rows["end"]])
+        starts, ends = _days(rows["start"]), _days(pd.to_datetime(rows["end"], utc=True).fillna(end))
         style = {
             "color": PALETTE[COMPONENTS.index(part)],
             "linewidth": max(2.5, 12 / len(groups)),

@@ -31,7 +31,7 @@ def pairwise_from(ratings: ArrayLike) -> NDArray[np.float64]:
     values = np.asarray(ratings, dtype=float)
     if not (np.isfinite(values) & (values > 0)).all():
         raise InputError(f"The ratings {values.tolist()} cannot be compared. Give positive numbers, such as 1 to 9.")
-    return values[:, None] / values
+    return np.asarray(values[:, None] / values)
 
 
 def _checked(pairwise: Sequence[Sequence[float]] | NDArray[np.float64]) -> NDArray[np.float64]:

@@ -78,7 +78,8 @@ def main():
     from windage.pipeline import stages
     from windage.pipeline.analysis import Models
     from windage.pipeline.memory import analyse
-    from windage.pipeline.plan import baseline_record, by_time
+    from windage.pipeline.plan import by_time
+    from windage.scada.record import Record
     from windage.signals import component_temperatures
     from windage.simulate.farm import simulate_farm
     from windage.simulate.faults import Fault
@@ -94,7 +95,8 @@ def main():
     analyses = [analysis for analysis in stages.select("health") if analysis.name in ("thermal", "health")]
 
     def fit():
-        record = baseline_record(one.turbine, by_time(one.series("scada")), one.log, settings.baseline)
+        raw = by_time(one.series("scada", period=settings.baseline))
+        record = Record.clean(one.turbine, settings.baseline, raw, one.log)
         return stages.score(analyses, record, Models(stages.fit(analyses, record, settings), {}), settings)
 
     torch.set_num_threads(1)

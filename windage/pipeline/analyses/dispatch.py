@@ -24,7 +24,7 @@ def _risk(one: Scored, period: Period) -> pd.DataFrame:
     if outage.empty:
         return outage
     horizon = min(sorted(outage["horizon_min"].unique()), key=lambda minutes: abs(minutes - 60))
-    return outage[outage["horizon_min"] == horizon]
+    return outage.loc[outage["horizon_min"].eq(horizon)]
 
 
 def _limits(turbine: Turbine) -> dict[str, float]:
@@ -73,6 +73,15 @@ class Dispatch(Analysis):
         if settings.site.dispatch.thermal_cap and not _limits(own.turbine).keys() & (thermal.curves if thermal else ()):
             note = "The thermal cap does nothing here: no modelled temperature has an upper limit in the site file."
             return {"notes": notes_table(self.name, [note])}
+        return {}
+
+    def conclude_farm(self, farm: Sequence[Scored], settings: Settings) -> Frames:
+        amount = parse_demand(settings.site.dispatch.demand, settings.site).amount
+        if isinstance(amount, pd.Series):
+            first, last = amount.index[0], amount.index[-1]
+            if first > settings.baseline.end or (len(amount) > 1 and any(one.span.end > last for one in farm)):
+                note = f"The demand file covers only {Period(first, last)} (UTC). At other times the farm runs free."
+                return {"notes": notes_table(self.name, [note])}
         return {}
 
     def score_farm(self, farm: Sequence[Scored], period: Period, settings: Settings) -> Frames:

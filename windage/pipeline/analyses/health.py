@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ...health.alarms import known_states, raise_alarms
-from ...health.diagnosis import Circumstances, alarm_sentence, alarm_table
+from ...health.diagnosis import Circumstances, alarm_sentence, alarm_table, weekly_means
 from ...health.evidence import LEARNING_DAYS, Evidence, by_day, peer_part, usable_residuals, weigh_evidence
 from windage.health.fault_degree import (
     INPUTS,
@@ -48,23 +48,6 @@ def _evidence(
     return evidence, Circumstances(load, peak, resting, common)
 
 
-def _weekly(evidence: Evidence, around: Circumstances) -> pd.DataFrame:
-    """Energy-weighted means over weeks that start on a Thursday, as the count of days from 1970 does."""
-    frames = {
-        "residual_k": evidence.residual,
-        "peers_k": around.common,
-        "excess_k": evidence.excess,
-        "load": around.load,
-    }
-    week, weeks = pd.factorize(pd.DatetimeIndex(evidence.excess.index).floor("7D"))
-    values, starts = np.array(list(frames.values())), np.flatnonzero(np.diff(week, prepend=-1))
-    weights = np.where(np.isfinite(values) & evidence.excess.notna().to_numpy(), evidence.energy, 0)
-    total, weight = (np.add.reduceat(terms, starts, axis=1) for terms in (np.nan_to_num(values) * weights, weights))
-    means = (total / np.where(weight > 0, weight, np.nan)).astype(np.float32).reshape(len(frames), -1)
-    keys = {"time": weeks.repeat(values.shape[2]), "signal": np.tile(evidence.excess.columns, len(weeks))}
-    return pd.DataFrame(keys | dict(zip(frames, means, strict=True))).dropna(subset="excess_k")
-
-
 def _findings(alarms: pd.DataFrame, components: pd.DataFrame) -> list[Finding]:
     degrees, findings = components.set_index("component")["fault_degree"], []
     for _, alarm in alarms[alarms["end"].isna()].iterrows():
@@ -75,7 +58,8 @@ def _findings(alarms: pd.DataFrame, components: pd.DataFrame) -> list[Finding]:
 
 
 def _default(own: Scored, peers: Sequence[Scored], settings: Settings) -> tuple[Frames, list[str]]:
-    daily, signals = own.series("thermal_daily"), component_temperatures(own.turbine.signals)
+    signals, first = component_temperatures(own.turbine.signals), settings.baseline.start.floor("D")
+    daily = own.series("thermal_daily", period=Period(first, max(first, own.span.end)))
     if daily.empty:
         return {"health_components": component_states(signals)}, []
     repaired = repairs(own.log, settings.site, own.turbine.name)
@@ -100,7 +84,7 @@ def _default(own: Scored, peers: Sequence[Scored], settings: Settings) -> tuple[
         notes.append("With no other turbine to compare with, alarms rest on the turbine's own residuals.")
     tables = {"alarms": alarms, "health_components": components, "health_states": states}
     findings = findings_table(_findings(alarms, components))
-    return tables | {"health_weekly": _weekly(evidence, around), "findings": findings}, notes
+    return tables | {"health_weekly": weekly_means(evidence, around), "findings": findings}, notes
 
 # %% ../../../nbs/api/pipeline/analyses/health.ipynb #13f4caab
 def _producing(record: Record) -> pd.DataFrame:
