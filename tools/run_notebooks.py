@@ -98,9 +98,8 @@ def main(arguments: list[str]) -> int:
                 failed.append(names[future])
                 print(f"FAILED {names[future]}\n\n{error}", file=sys.stderr)
     slowest = sorted(seconds, key=seconds.__getitem__, reverse=True)[:5]
-    print(
-        f"{len(notebooks) - len(failed)} of {len(notebooks)} notebooks ran, in {sum(seconds.values()):.0f} CPU seconds. The slowest:"
-    )
+    passed, total = len(notebooks) - len(failed), sum(seconds.values())
+    print(f"{passed} of {len(notebooks)} notebooks ran, in {total:.0f} CPU seconds. The slowest:")
     print(*(f"{seconds[name]:6.1f} s  {name}" for name in slowest), sep="\n")
     if not failed and not chosen:
         STAMP.write_text(before)

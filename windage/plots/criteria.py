@@ -14,7 +14,7 @@ from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 
 from ..periods import Period
-from .theme import AMBER, BLUE, GREY, panels, themed
+from .theme import AMBER, BLUE, GREY, blank, panels, short, themed
 
 # %% ../../nbs/api/plots/criteria.ipynb #83d6ed23
 _TITLES = {
@@ -24,13 +24,7 @@ _TITLES = {
     "bearing_temperature": "Main bearing temperature",
     "fused": "Fused criterion",
 }
-
-
-def _nothing() -> Figure:
-    figure, (axis,) = panels(height=0.6)
-    axis.text(0, 0.5, "No criterion could be computed.")
-    axis.set_axis_off()
-    return figure
+_NOTHING = "No criterion could be computed."
 
 
 def _present(table: pd.DataFrame) -> list[str]:
@@ -57,7 +51,7 @@ def _density(axis: Axes, name: str, curves: pd.DataFrame) -> None:
 def plot_densities(densities: pd.DataFrame) -> Figure:
     """One turbine's `criteria_densities`: a panel for each criterion, with both periods and their modes."""
     if not (names := _present(densities)):
-        return _nothing()
+        return blank(_NOTHING)
     figure, axes = panels(len(names), columns=2, height=2.6)
     for axis, name in zip(axes, names, strict=True):
         _density(axis, name, densities[densities["criterion"] == name])
@@ -69,7 +63,7 @@ def plot_densities(densities: pd.DataFrame) -> Figure:
 def plot_course(course: pd.DataFrame, baseline: Period | None = None) -> Figure:
     """One turbine's `criteria_course`: each criterion by month or other stretch, with the `baseline` shaded."""
     if not (names := _present(course)):
-        return _nothing()
+        return blank(_NOTHING)
     figure, axes = panels(len(names), columns=3 if len(names) > 4 else 2, height=2.3, sharex=True)
     first, last = (time.tz_convert(None) for time in (course["start"].min(), course["end"].max()))
     for axis, name in zip(axes, names, strict=True):
@@ -95,7 +89,7 @@ def plot_criteria(criteria: pd.DataFrame) -> Figure:
     """`criteria.csv`: each ratio with its 95% interval, for up to 20 turbines, the highest fused criterion first."""
     known = criteria[criteria["ratio"].notna()] if len(criteria) else criteria
     if not (names := _present(known)):
-        return _nothing()
+        return blank(_NOTHING)
     fused = known[known["criterion"] == "fused"].set_index("turbine")["ratio"].reindex(known["turbine"].unique())
     order = fused.sort_values(ascending=False, kind="stable").index[:_MOST_TURBINES]
     figure, axes = panels(len(names), columns=len(names), height=1.2 + 0.22 * len(order))
@@ -110,7 +104,7 @@ def plot_criteria(criteria: pd.DataFrame) -> Figure:
             _TITLES[name].replace(" ", "\n", 1) if name != "bearing_temperature" else "Main bearing\ntemperature"
         )
         axis.locator_params("x", nbins=3)
-    axes[0].set_yticks(places, [name if len(name) <= 24 else f"…{name[-23:]}" for name in map(str, order)])
+    axes[0].set_yticks(places, [short(name) for name in order])
     sns.despine(figure, left=True)
     if len(fused) > len(order):
         figure.suptitle(f"The {len(order)} highest of {len(fused)} turbines", x=0.01, ha="left")

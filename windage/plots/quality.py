@@ -19,8 +19,8 @@ from ..periods import DAY
 from .theme import AMBER, BLUE, GREY, RED, panels, short, themed
 from ..signals import describe, label
 
-# %% ../../nbs/api/plots/quality.ipynb #bd7ae71a
-_MOST_BINS, _MOST_NAMES = 120, 100
+# %% ../../nbs/api/plots/quality.ipynb #0044fdfa
+_MOST_BINS, _MOST_NAMES = 120, 30
 _STATES = {
     "Producing": (BLUE, ("tracking", "transition", "rated")),
     "Curtailed": (AMBER, ("curtailed",)),
@@ -56,18 +56,18 @@ def plot_states(states: pd.DataFrame, step_s: float) -> Figure:
 
 @themed
 def plot_coverage(states: pd.DataFrame, turbines: pd.DataFrame) -> Figure:
-    """Each turbine's rows as a share of those expected from its step in the `turbines` table, for the worst 100."""
+    """The share of its rows that each turbine lacks, by its step in the `turbines` table, for the worst 30."""
     rows, edges = _per_day(states, "turbine")
     steps = turbines.nsmallest(_MOST_NAMES, "coverage").set_index("turbine")["step_s"].sort_index()
-    shares = 100 * rows.reindex(columns=steps.index, fill_value=0) * steps / DAY.total_seconds()
-    crowded = len(steps) > 30
-    figure, (axis,) = panels(height=max(1.7, 0.8 + (0.115 if crowded else 0.22) * len(steps)))
-    mesh = axis.pcolormesh(edges, np.arange(len(steps) + 1), shares.to_numpy().T, cmap="Blues", vmin=0, vmax=100)
-    axis.set_yticks(np.arange(len(steps)) + 0.5, map(short, steps.index), fontsize=7 if crowded else None)
+    absent = 100 - 100 * rows.reindex(columns=steps.index, fill_value=0) * steps / DAY.total_seconds()
+    figure, (axis,) = panels(height=max(1.7, 0.8 + 0.22 * len(steps)))
+    mesh = axis.pcolormesh(edges, np.arange(len(steps) + 1), absent.to_numpy().T, cmap="Oranges", vmin=0, vmax=100)
+    axis.set_yticks(np.arange(len(steps)) + 0.5, map(short, steps.index))
     axis.invert_yaxis()
     axis.xaxis_date()
     axis.grid(False)
-    figure.colorbar(mesh, label="Coverage (%)", aspect=4 * figure.get_figheight() ** 1.2, pad=0.015)
+    axis.set_title(f"The {len(steps)} least complete of {len(turbines)} turbines" * (len(turbines) > len(steps)))
+    figure.colorbar(mesh, label="Rows absent (%)", aspect=4 * figure.get_figheight() ** 1.2, pad=0.015)
     return figure
 
 # %% ../../nbs/api/plots/quality.ipynb #808fa341

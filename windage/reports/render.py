@@ -91,6 +91,7 @@ def _report(folder: Path, stem: str, template: str, title: str, parameters: Mapp
     """Write `stem`.ipynb and `stem`.html. Gives the error that cut them short, or a `Failure` if there are none."""
     where, run_dir = (folder / stem).parent, ".." if "/" in stem else "."
     where.mkdir(exist_ok=True)
+    (folder / f"{stem}.html").unlink(missing_ok=True)  # the fleet page links to every page that it finds
     try:
         notebook, error = _execute(template, {"run_dir": run_dir, **parameters}, where)
     except (KernelError, TimeoutError) as failure:

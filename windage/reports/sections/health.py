@@ -33,7 +33,7 @@ def answer(view: View) -> Markup:
     unsure = f" {counted(unknown, 'other')} could not be judged." if unknown else ""
     if found := concerns(view, "health"):
         lead = f"{len(found)} of {counted(len(judged), 'component')} {'is' if len(found) == 1 else 'are'} running hot."
-        return tag("p", tag("b", lead), unsure) + leading(view, found, "health", lines=7)
+        return tag("p", tag("b", lead), unsure) + leading(view, found, "health", lines=8)
     past = ""
     if len(ended := alarms.dropna(subset="end")):
         past = f" {counted(len(ended), 'earlier alarm')} had ended by {day(ended['end'].max())}."

@@ -75,7 +75,7 @@ def quality(view: View) -> Iterator[Block]:
         return
     if view.is_fleet:
         yield Chart(
-            "coverage", "The share of the expected rows that are present.", partial(plot_coverage, daily, records)
+            "coverage", "Where rows are absent. The darker, the more of them.", partial(plot_coverage, daily, records)
         )
     else:
         caption = "The share of the time in each operating state. What is left blank has no rows."
