@@ -12,7 +12,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .theme import BLUE, GREY, RED, panels, themed
+from .theme import BLUE, GREY, RED, panels, short, themed
 from ..signals import label
 
 # %% ../../nbs/api/plots/dynamics.ipynb #f298203f
@@ -61,7 +61,7 @@ def fleet_severities(dynamics: pd.DataFrame) -> Figure:
     shown, components = worst.index[:_MOST_TURBINES], dynamics.groupby("component", sort=False)
     figure, axes = panels(len(components), columns=len(components), height=1.3 + 0.2 * len(shown), sharex=True)
     for axis, (component, rows) in zip(axes, components, strict=True):
-        _intervals(axis, rows.set_index("turbine").reindex(shown), list(shown))
+        _intervals(axis, rows.set_index("turbine").reindex(shown), [short(name) for name in shown])
         axis.set(title=label(str(component)).capitalize(), xlabel="Loss (%)")
         if axis is not axes[0]:
             axis.set_yticks([])
