@@ -177,7 +177,7 @@ def test_a_one_kelvin_rise_in_real_data(public_data):
     data = windage.read_scada(public_data / "la-haute-borne" / "all-channels-2013-2018.parquet")
     week = (data["time"] - pd.Timestamp("2017-08-10", tz="UTC")).dt.days // 7
     data = data.assign(time=data["time"] + pd.to_timedelta(7 * (week // 2 + 11 * (week % 2) - week), "D"))
-    data = data[week.between(0, 21)].drop(columns=data.filter(regex="(gearbox|generator).*temp").columns)
+    data = data[week.between(0, 21)].drop(columns=data.filter(regex="(gearbox|generator).*temp|temp_").columns)
     rise = (week % 2)[data.index] * (data["turbine"] == "R80736")
     before, after = (
         rows(windage.analyse(one, baseline="2017-08-10/2017-10-25", only="ageing")).loc["R80736", "main_bearing_temp"]

@@ -71,6 +71,12 @@ def test_a_faulty_peer_gives_a_healthy_turbine_no_verdict(healthy, fault):
     assert abs(change.main.change.value) < 0.2
 
 
+def test_peers_that_worsen_a_little_are_not_the_turbines_gain():
+    flattered, upgraded = assessed("power", -0.9 * LATE, [-2.3 * LATE] * 3), assessed("power", 1.4 * LATE)
+    assert [flattered.main.change.value, upgraded.main.change.value] == pytest.approx([1.4, 1.4], abs=0.1)
+    assert (flattered.verdict, upgraded.verdict) == ("no_change", "drift")
+
+
 def test_a_late_step_is_not_lost_in_the_years_mean():
     change = assessed("gearbox_oil_temp", 5.0 * (DAYS >= "2021-12-10"))
     assert change.verdict == "step"

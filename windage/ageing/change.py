@@ -188,8 +188,7 @@ def _fleet_gap(own: pd.DataFrame, gaps: Gaps, sides: _Mask, scale: Scale) -> tup
 class Change:
     """One quantity of one turbine: its `absolute` change, and that against the `fleet` of the named `peers`.
 
-    `days` holds the daily residuals that it came from. `reason` says why it could not be assessed, or why `sensor` is
-    set.
+    `days` holds the daily residuals that it came from. `reason` explains a verdict that the numbers alone do not.
     """
 
     quantity: str
@@ -208,8 +207,18 @@ class Change:
         return self.fleet or (None if self.quantity in _WEATHER else self.absolute)
 
     @property
+    def flattered(self) -> bool:
+        """Whether a gain on the fleet is mostly the peers' loss: the turbine itself improved by under half as much."""
+        if not (self.fleet and self.absolute) or (real := self.fleet.real) is None:
+            return False
+        own = self.absolute.change if real is self.fleet.change else self.absolute.level
+        return real.value * scale_of(self.quantity).worse < 0 and own.value / real.value < 0.5
+
+    @property
     def verdict(self) -> str:
-        return "sensor" if self.sensor else self.main.verdict if self.main else "insufficient_data"
+        if self.sensor:
+            return "sensor"
+        return "insufficient_data" if self.main is None else "no_change" if self.flattered else self.main.verdict
 
 
 def assess_change(

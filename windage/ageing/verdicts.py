@@ -65,6 +65,15 @@ def _why_not(change: Change, restarted: bool) -> str:
         + (f" {outside:,} current rows lie outside the baseline's conditions." if outside else "")
     )
 
+
+def _explained(change: Change, baseline: Period) -> Change:
+    if change.main is None:
+        return replace(change, reason=_why_not(change, change.reference != baseline))
+    if change.flattered and not change.sensor:
+        name = label(change.quantity)
+        return replace(change, reason=f"The {name} looks better against the fleet mostly because its peers got worse.")
+    return change
+
 # %% ../../nbs/api/ageing/verdicts.ipynb #580ab16e
 def _witnesses(
     own: Evidence, peers: Mapping[str, Evidence], days: pd.DatetimeIndex, reference: Period
@@ -115,7 +124,4 @@ def assess_turbine(
             sound = (changes["ambient_temp"].peers if "ambient_temp" in changes else ()) or tuple(peers)
             others = {peer: peers[peer].daily[name] for peer in sound if name in peers[peer].daily}
             changes[name] = assess_change(name, frame, gaps_to_peers(frame, others), *periods)
-    for name, change in changes.items():
-        if change.main is None:
-            changes[name] = replace(change, reason=_why_not(change, change.reference != baseline))
-    return check_sensors(changes)
+    return {name: _explained(change, baseline) for name, change in check_sensors(changes).items()}

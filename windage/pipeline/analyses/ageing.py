@@ -115,7 +115,7 @@ def _notes(changes: Sequence[Change], settings: Settings) -> list[str]:
         return [sentence.format(", ".join(label(change.quantity) for change in chosen))] if chosen else []
 
     assessed = [change for change in changes if change.main]
-    notes = [change.reason for change in changes if change.verdict == "insufficient_data"]
+    notes = [change.reason for change in changes if change.reason and not change.sensor]
     notes += naming(
         [change for change in assessed if not change.fleet],
         "No sound peer has enough days in common, so these changes are absolute and include the weather's: {}.",
