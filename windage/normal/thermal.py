@@ -173,7 +173,7 @@ def daily_residuals(model: ThermalModel, grid: pd.DataFrame, residuals: pd.DataF
     grid, residuals = grid.loc[scored, grid.columns.intersection([*model.signals, "power", *AIR])], residuals[scored]
     day, days = pd.factorize(pd.DatetimeIndex(grid.index).normalize())
     day_groups = pd.CategoricalIndex(pd.Categorical.from_codes(day, days))
-    hours = (grid.index.values - days.values[day] + model.step.to_timedelta64()) / np.timedelta64(1, "h")
+    hours = (grid.index.to_series() - days[day] + model.step).dt.total_seconds().to_numpy() / 3600
     known, beyond = residuals.notna().to_numpy(), beyond_baseline(model, grid)[:, None]
     used, measured = known & ~beyond, grid[list(model.signals)].to_numpy(float)
 
