@@ -75,8 +75,6 @@ class Analysis:
     name: ClassVar[str]
     needs: ClassVar[tuple[str, ...]] = ()
     public: ClassVar[Mapping[str, tuple[str, ...]]] = {}
-    model_type: ClassVar[type | None] = None
-    pool_type: ClassVar[type | None] = None
 
     def obstacle(self, turbine: Turbine, has_log: bool) -> str | None:
         """Why the analysis can say nothing about a turbine, as a sentence; None if it can run.

@@ -117,7 +117,9 @@ def store_rows(
     old = (read_receipt(desk.folder, work) if add else None) or _NOTHING
     rows, dropped = _merge_rows(desk, id_, old, collect(spools))
     if "log" in old.files:
-        log = read_status([read_log(desk.folder, id_), log]) if len(log) else read_log(desk.folder, id_)
+        held, repeats = read_log(desk.folder, id_), Account()
+        log = read_status([held, log], account=repeats) if len(log) else held
+        unread = join([unread, repeats.counts()])
     files = dict(rows.files)
     if len(log):
         files["log"] = [f"data/turbines/{id_}/log.parquet"]

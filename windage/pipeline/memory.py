@@ -27,6 +27,7 @@ from windage.pipeline.plan import (
 )
 from .results import Results
 from .sources import gather
+from .workers import one_thread
 from ..scada.account import Account
 from ..scada.names import align
 from ..scada.reading import read_scada
@@ -106,6 +107,7 @@ def _farm_frames(analyses: Sequence[Analysis], farm: Sequence[InMemory], span: P
     return frames
 
 
+@one_thread()
 def analyse(
     data: Inputs | None = None,
     site: SiteLike = None,

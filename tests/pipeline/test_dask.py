@@ -1,0 +1,37 @@
+import os
+import signal
+import threading
+import time
+
+import psutil
+import pytest
+from distributed import LocalCluster
+
+import windage
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_tables_and_reports(farm, full, tmp_path, contents):
+    killed = []
+
+    def kill_one_during_the_fits(cluster):
+        for _ in range(6000):
+            if list(tmp_path.glob(".windage/draft-*/data/turbines/*/fit.json")):
+                killed.append(cluster.workers[0].pid)
+                os.kill(killed[0], signal.SIGKILL)
+                return
+            time.sleep(0.02)
+
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        threading.Thread(target=kill_one_during_the_fits, args=(cluster,), daemon=True).start()
+        options = farm.options | {"reports": True, "scheduler": cluster.scheduler_address}
+        run = windage.run(farm.file, tmp_path, status=farm.status, **options)
+        assert killed and not psutil.pid_exists(killed[0])
+    assert not run.failures
+    assert contents(tmp_path / "tables") == contents(full / "tables")
+    assert sorted(path.name for path in tmp_path.rglob("*.html")) == ["T01.html", "T02.html", "T03.html", "index.html"]
+
+
+def test_an_address_that_is_none_is_bad_input(farm, tmp_path):
+    with pytest.raises(windage.InputError, match="No Dask scheduler"):
+        windage.run(farm.file, tmp_path / "out", scheduler="nonsense://127.0.0.1:1", **farm.options)
+    assert not (tmp_path / "out").exists()
