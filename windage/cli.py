@@ -206,7 +206,8 @@ def _fault(text: str) -> "Fault":
 
     try:
         given: dict[str, Any] = dict(pair.strip().split("=", 1) for pair in text.split(","))
-        return Fault(**given | {key: float(given[key]) for key in ("size", "ramp_days") if key in given})
+        given |= {key: float(given[key]) for key in ("size", "ramp_days") if key in given}
+        return Fault(**given)
     except InputError:
         raise
     except (TypeError, ValueError):

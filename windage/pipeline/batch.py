@@ -62,7 +62,7 @@ def _fit(batch: _Batch, intake: Intake) -> tuple[list[list[str]], dict[str, str]
     job, ids, site = batch.job, intake.ids, batch.job.settings.site
     described = batch.run("Inferring ratings", {name: partial(tasks.describe, job, name, ids[name]) for name in ids})
     turbines = {name: turbine_from_json(name, facts, site) for name, (_, facts) in sorted(described.items())}
-    types, keys = stages.turbine_types(turbines.values()), {}
+    types, keys = stages.turbine_types(turbines.values()), dict[str, str]()
     work: dict[Any, Callable[[], None]] = {}
     own: dict[Any, Callable[[], None]] = {}
     for number, names in enumerate(types, 1):

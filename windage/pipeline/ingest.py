@@ -50,8 +50,8 @@ def spool(source: Source, site: Site, folder: Path) -> tuple[dict[str, Path], Ac
 # %% ../../nbs/api/pipeline/ingest.ipynb #33d1b780
 def _daily_digests(times: pd.Series | pd.Index, values: np.ndarray) -> dict[str, str]:
     days, starts = np.unique(pd.DatetimeIndex(times).tz_localize(None).to_numpy("datetime64[D]"), return_index=True)
-    pieces = np.split(np.ascontiguousarray(values), starts[1:]) if len(days) else []
-    return {str(day): hashlib.sha256(piece).hexdigest()[:12] for day, piece in zip(days, pieces, strict=True)}
+    pieces = np.split(values, starts[1:]) if len(days) else []
+    return {str(day): hashlib.sha256(piece.tobytes()).hexdigest()[:12] for day, piece in zip(days, pieces, strict=True)}
 
 
 def _row_digests(rows: pd.DataFrame) -> dict[str, str]:

@@ -100,7 +100,8 @@ class Results:
         end = max(one.span.end for one in self.turbines.values())
         table = self.table("dispatch", period=Period(end - LOOKBACK, end + LOOKBACK))
         table = table if len(table) else self.table("dispatch")
-        return table[table["time"] == table["time"].max()].reset_index(drop=True)
+        latest: pd.DataFrame = table[table["time"] == table["time"].max()]
+        return latest.reset_index(drop=True)
 
     def __repr__(self) -> str:
         periods = f"baseline {self.settings.baseline}, current {self.settings.current}"
