@@ -56,22 +56,15 @@ class Member:
     limits: Mapping[str, float] = field(default_factory=dict)
 
 
-def _held(starts: _Times, ends: _Times, values: _Floats, times: _Times) -> _Floats:
-    """At each of `times`, the row of `values` that holds from its start to its end; NaN if none does."""
-    if np.array_equal(starts, times):
-        return values
-    row = np.searchsorted(starts, times, side="right") - 1
-    held = values[row]
-    held[(row < 0) | (times >= ends[row])] = np.nan
-    return held
-
-
 def _stepwise(frame: pd.DataFrame, column: str, step: pd.Timedelta, times: _Times, delay: int = 0) -> _Floats:
+    """At each of `times`, the value of the row that holds then, `delay` steps after its stamp; NaN if none does."""
     if frame.empty or column not in frame:
         return np.full(len(times), np.nan)
     step_us = step // pd.Timedelta(microseconds=1)
     starts = microseconds(frame["time"]) + delay * step_us
-    return _held(starts, starts + step_us, frame[column].to_numpy(float), times)
+    row = np.interp(times, starts, np.arange(len(starts))).astype(np.intp)  # faster than searchsorted on sorted times
+    since = times - starts[row]
+    return np.where((since >= 0) & (since < step_us), frame[column].to_numpy(float)[row], np.nan)
 
 
 def _faults(member: Member, times: _Times) -> dict[str, _Floats]:
@@ -79,8 +72,10 @@ def _faults(member: Member, times: _Times) -> dict[str, _Floats]:
     faults = {}
     for signal, states in member.states.groupby("signal") if len(member.states) else ():
         ends = np.where(states["until"].isna(), np.iinfo(np.int64).max, microseconds(states["until"]))
-        values = states[["severity", "offset_k", "per_load_k"]].to_numpy(float)
-        faults[str(signal)] = np.nan_to_num(_held(microseconds(states["time"]), ends, values, times)).T
+        edges = np.searchsorted(times, np.column_stack([microseconds(states["time"]), ends]).ravel())
+        values = np.zeros((3, len(edges) + 1))
+        values[:, 1::2] = states[["severity", "offset_k", "per_load_k"]].to_numpy(float).T
+        faults[str(signal)] = np.repeat(values, np.diff(edges, prepend=0, append=len(times)), axis=1)
     return faults
 
 # %% ../../nbs/api/dispatch/farm.ipynb #2f91b031
@@ -91,10 +86,10 @@ def _cap_kw(member: Member, times: _Times) -> _Floats:
     load, faults = np.ones(len(times)), _faults(member, times)
     ambient = _stepwise(member.rows, "ambient_temp", member.step, times)
     for signal in member.limits.keys() & member.curves.keys():
-        _, offset, slope = faults.get(signal, np.zeros(3))
-        load = np.minimum(
-            load, member.curves[signal].highest_load(member.limits[signal] - _MARGIN_K, ambient, offset, slope)
-        )
+        curve, limit = member.curves[signal], member.limits[signal] - _MARGIN_K
+        _, offset, slope = faults.get(signal, np.broadcast_to(0.0, (3, len(times))))
+        hot = np.flatnonzero(curve.temperature(1, ambient, offset, slope) > limit)
+        load[hot] = np.minimum(load[hot], curve.highest_load(limit, ambient[hot], offset[hot], slope[hot]))
     return np.where(load < 1 - 1e-9, load * member.rated_power_kw, np.inf)
 
 
@@ -187,17 +182,23 @@ def _solve(members: Sequence[Member], times: _Times, demand: Demand, thermal_cap
 
 
 def _setpoint_table(members: Sequence[Member], solved: _Solution) -> pd.DataFrame:
-    time, turbine = np.nonzero(solved.present.T)
+    present, count = np.ascontiguousarray(solved.present.T), solved.present.sum(axis=0)
+
+    def long(values: _Floats) -> NDArray[np.float32]:
+        narrow = values.astype(np.float32)
+        return np.asarray(narrow.T[present] if values.ndim == 2 else narrow.repeat(count))
+
+    codes = np.broadcast_to(np.arange(len(members), dtype=np.int32), present.shape)[present]
     columns = {
-        "available_kw": solved.available[turbine, time],
-        "setpoint_kw": solved.setpoints[turbine, time],
-        "demand_kw": solved.demand[time],
-        "shortfall_kw": solved.shortfall[time],
-        "severity": solved.severity[turbine, time],
+        "time": as_times(solved.times).repeat(count),
+        "turbine": pd.Categorical.from_codes(codes, pd.Index([one.name for one in members])),
+        "available_kw": long(solved.available),
+        "setpoint_kw": long(solved.setpoints),
+        "demand_kw": long(solved.demand),
+        "shortfall_kw": long(solved.shortfall),
+        "severity": long(solved.severity),
     }
-    names = pd.Categorical.from_codes(turbine, pd.Index([one.name for one in members]))
-    keys = {"time": as_times(solved.times[time]), "turbine": names}
-    return pd.DataFrame(keys | {name: values.astype(np.float32) for name, values in columns.items()})
+    return pd.DataFrame(columns, copy=False)
 
 
 def _daily_table(members: Sequence[Member], solved: _Solution) -> pd.DataFrame:

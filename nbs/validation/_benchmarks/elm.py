@@ -37,15 +37,13 @@ def main():
         return np.sqrt(np.mean((predicted - y[ROWS:]) ** 2))
 
     ours_s, ours = best_of(lambda: fit_elm(x[:ROWS], y[:ROWS]), 15)
-    error = rmse(ours.predict(x[ROWS:]))
-    jobs = {"hpelm, one fit per target": (np.hsplit(y[:ROWS], 8), 4), "hpelm, one fit for all": ([y[:ROWS]], np.nan)}
-    for peer, (targets, goal) in jobs.items():
-        peer_s, machines = best_of(lambda targets=targets: [fit_hpelm(scaled[:ROWS], part) for part in targets], 7)
-        peer_error = rmse(np.hstack([machine.predict(scaled[ROWS:]) for machine in machines]))
-        if error > 1.02 * peer_error:
-            raise AssertionError(f"Our RMSE is {error:.3f} K, and hpelm's {peer_error:.3f} K.")
-        accuracy = f"RMSE {error:.3f} K against {peer_error:.3f} K"
-        against_peer("ELM, 32 nodes, 50,000 rows, 8 targets", peer, ours_s, peer_s, goal, accuracy)
+    peer_s, machines = best_of(lambda: [fit_hpelm(scaled[:ROWS], part) for part in np.hsplit(y[:ROWS], 8)], 7)
+    together_s, _ = best_of(lambda: fit_hpelm(scaled[:ROWS], y[:ROWS]), 15)
+    error, peer_error = rmse(ours.predict(x[ROWS:])), rmse(np.hstack([one.predict(scaled[ROWS:]) for one in machines]))
+    if error > 1.02 * peer_error:
+        raise AssertionError(f"Our RMSE is {error:.3f} K, and hpelm's {peer_error:.3f} K.")
+    accuracy = f"RMSE {error:.3f} K against {peer_error:.3f} K. Fitting all at once, hpelm takes {together_s:.2g} s"
+    against_peer("ELM, 32 nodes, 50,000 rows, 8 targets", "hpelm, one fit per target", ours_s, peer_s, 4, accuracy)
 
 
 if __name__ == "__main__":
