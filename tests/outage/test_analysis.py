@@ -32,7 +32,8 @@ def rescored(results, farm, start, end):
     record = Record.clean(
         one.turbine, span, rows.set_index("time"), log.assign(end=log["end"].clip(upper=end + pd.Timedelta("1s")))
     )
-    return ANALYSIS.score(record, one.models, {}, results.settings)
+    others = farm.status.query("turbine == 'T02' and kind == 'stop' and category == 'forced' and start < @end")
+    return ANALYSIS.score(replace(record, others=others), one.models, {}, results.settings)
 
 
 def assert_same(series, results, period):

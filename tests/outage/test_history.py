@@ -58,6 +58,17 @@ def test_wind_is_used_where_it_is_known(timeline_of):
     assert np.isfinite(chance[-1000:]).all()
 
 
+def test_a_neighbours_stop_raises_the_risk_where_turbines_stop_together():
+    storms = np.random.default_rng(0).uniform(0, 8760, 80)
+    log = joined(entries(storms).assign(turbine="A"), entries(storms + 0.6).assign(turbine="B"))
+    outage = (
+        windage.analyse(status=log, only="outage").table("outage", "B").query("horizon_min == 60").set_index("time")
+    )
+    after = outage.reindex(log.loc[log["turbine"] == "A", "start"].dt.ceil("10min")).dropna(subset="probability")
+    assert after["probability"].median() > 0.4 > 0.01 > outage["probability"].median()
+    assert after["cause"].mode()[0] == "stops nearby"
+
+
 def test_a_log_without_forced_stops_gives_no_hazard(timeline_of):
     for log in (empty_log(), entries([1, 50], category="maintenance")):
         assert fit_hazard([timeline_of(log=log, period="2020-01-01/2020-01-09")]) is None

@@ -50,6 +50,8 @@ def test_simulated_yaw_trips_follow_a_rising_probability():
     data = farm.data[["turbine", "time", "power", "yaw_error"]]
     results = windage.analyse(data, farm.site, baseline="2020-01-01/2020-01-01", only="outage")
     trips = farm.status.loc[farm.status["message"] == "Yaw error too large", "start"]
+    power = data.set_index("time")["power"]
+    trips = [trip for trip in trips if power[trip - pd.Timedelta("10min") : trip - STEP].min() > 0]
     assert len(trips) >= 3
     for name in ("outage", "outage_published"):
         outage = results.table(name).query("horizon_min == 10").set_index("time")

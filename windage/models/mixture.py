@@ -56,31 +56,41 @@ class Mixture:
 # %% ../../nbs/api/models/mixture.ipynb #14acd0e9
 def _silu(values: Floats) -> Floats:
     half = values / 2
-    return half + half * np.tanh(half)
+    return np.asarray(half + half * np.tanh(half), np.float32)
 
 
-def _forward(weights: Sequence[Any], inputs: Any, silu: Callable[[Any], Any], kept: Any = 1) -> tuple[Any, Any]:
-    """The medians, and the raw log weights, offsets and log scales, shaped (3, parts, targets, cases)."""
+def _forward(weights: Sequence[Any], inputs: Any, silu: Callable[[Any], Any], kept: Any = 1) -> tuple[Any, Any, Any]:
+    """The medians; the log weights, offsets and log scales, as (3, parts, targets, cases); the last hidden layer."""
     first, second, last, skip, first_bias, second_bias, last_bias = weights
     hidden = silu(first @ inputs + first_bias) * kept
     hidden = hidden + silu(second @ hidden + second_bias)
     outputs, targets = last @ hidden + last_bias, len(skip)
-    return outputs[:targets] + skip @ inputs, outputs[targets:].reshape(3, _PARTS, targets, inputs.shape[1])
+    return outputs[:targets] + skip @ inputs, outputs[targets:].reshape(3, _PARTS, targets, inputs.shape[1]), hidden
 
 
 @dataclass(frozen=True, eq=False)
 class MixtureNetwork:
-    """Trained `weights`, and the `unit` in which the network gives each target."""
+    """Trained `weights`, the `unit` in which it gives each target, and the typical size of its last hidden layer."""
 
     weights: tuple[Floats, ...]
     unit: Floats
+    hidden_size: float
+
+    @property
+    def width(self) -> int:
+        return len(self.weights[0])
 
     def predict(self, inputs: Floats) -> Mixture:
         """A distribution for each target and case, from finite `inputs` scaled as they were in training."""
-        median, (log_weight, offset, log_scale) = _forward(self.weights, inputs, _silu)
+        return self.explain(inputs)[0]
+
+    def explain(self, inputs: Floats) -> tuple[Mixture, Floats]:
+        """The distributions, and the last hidden layer behind them, scaled to about unit size."""
+        median, (log_weight, offset, log_scale), hidden = _forward(self.weights, inputs, _silu)
         weight, unit = np.exp(log_weight - log_weight.max(axis=0)), self.unit[:, None]
         scale = np.exp(log_scale.clip(-20, 5)) + _NARROWEST
-        return Mixture(median * unit, weight / weight.sum(axis=0), (median + offset) * unit, scale * unit)
+        mixture = Mixture(median * unit, weight / weight.sum(axis=0), (median + offset) * unit, scale * unit)
+        return mixture, hidden / self.hidden_size
 
 # %% ../../nbs/api/models/mixture.ipynb #362f9fdf
 def _loss(
@@ -88,7 +98,7 @@ def _loss(
 ) -> "Tensor":
     import torch
 
-    median, (log_weight, offset, log_scale) = _forward(weights, inputs, torch.nn.functional.silu, kept)
+    median, (log_weight, offset, log_scale), _ = _forward(weights, inputs, torch.nn.functional.silu, kept)
     scale = log_scale.clip(-20, 5).exp() + _NARROWEST
     distance = ((targets - median.detach() - offset) / scale).abs()
     log_density = -distance - 2 * torch.log(1 + torch.exp(-distance.clip(max=30))) - scale.log()
@@ -153,4 +163,5 @@ def fit_mixture(
         kept = torch.from_numpy((rng.random((width, inputs.shape[1]), np.float32) < 0.9) / np.float32(0.9))
         torch.autograd.backward(_loss(weights, inputs, targets.nan_to_num(), ~targets.isnan() * counts, kept))
         _descend(weights, moments, step, rate=min(step / 20, 1, 1.4 * (1 - step / (steps + 1))))
-    return MixtureNetwork(tuple(weight.detach().numpy() for weight in weights), unit)
+    trained = tuple(weight.detach().numpy() for weight in weights)
+    return MixtureNetwork(trained, unit, float(_forward(trained, draw(rng)[0], _silu)[2].std()) or 1.0)

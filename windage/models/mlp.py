@@ -26,11 +26,11 @@ Sample = tuple[NDArray[np.floating], NDArray[np.floating]]
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """`hidden` has a row per node: its weights and then its bias. `low` and `span` scale the inputs and the target."""
+    """`hidden` has a row per node: its weights and then its bias. `offset` and `span` scale inputs and target."""
 
     hidden: NDArray[np.float32]
     output: NDArray[np.float32]
-    low: NDArray[np.float32]
+    offset: NDArray[np.float32]
     span: NDArray[np.float32]
     logistic: bool
 
@@ -40,9 +40,9 @@ class Network:
 
     def predict(self, inputs: ArrayLike) -> NDArray[np.float32]:
         """The target for each row of `inputs`; NaN where an input is."""
-        scaled = (np.asarray(inputs, np.float32).T - self.low[:-1, None]) * (2 / self.span[:-1, None]) - 1
+        scaled = (np.asarray(inputs, np.float32).T - self.offset[:-1, None]) / self.span[:-1, None]
         summed = self.output[:-1] @ np.tanh(self.hidden[:, :-1] @ scaled + self.hidden[:, -1:]) + self.output[-1]
-        predicted: NDArray[np.float32] = (expit(summed) if self.logistic else summed) * self.span[-1] + self.low[-1]
+        predicted: NDArray[np.float32] = (expit(summed) if self.logistic else summed) * self.span[-1] + self.offset[-1]
         return predicted
 
 # %% ../../nbs/api/models/mlp.ipynb #3779dfa5
@@ -53,24 +53,31 @@ def _outputs(weights: "Tensor", data: "Tensor", logistic: bool) -> tuple["Tensor
     return active, summed.sigmoid_() if logistic else summed
 
 
+def _pieces(data: "Tensor") -> list["Tensor"]:
+    """Stretches of rows that fit in the processor's cache."""
+    return [data[:, :, start : start + 512] for start in range(0, data.shape[2], 512)]
+
+
 def _squared_error(weights: "Tensor", data: "Tensor", logistic: bool) -> "Tensor":
     return sum(
-        ((part[:, -1] - _outputs(weights, part, logistic)[1]).square_().sum(1) for part in data.split(1024, dim=2)),
+        ((part[:, -1] - _outputs(weights, part, logistic)[1]).square_().sum(1) for part in _pieces(data)),
         start=weights.new_zeros(len(weights)),
     )
 
 
 def _normal_equations(weights: "Tensor", data: "Tensor", logistic: bool) -> "Tensor":
-    """$J^\\top J$, bordered by $J^\\top e$, summed over stretches of rows that fit in the processor's cache."""
+    """$J^\\top J$, bordered by $J^\\top e$."""
     import torch
 
     count, size = weights.shape
     gram = torch.zeros(count, size + 1, size + 1, dtype=torch.float64)
-    for part in data.split(512, dim=2):
+    for part in _pieces(data):
         active, output = _outputs(weights, part, logistic)
         nodes, slopes = active.shape[1], torch.empty(count, size + 1, part.shape[2])
         through = (1 - active.square()).mul_(weights[:, -nodes - 1 : -1, None])
-        torch.mul(through[:, :, None], part[:, None, :-1], out=slopes[:, : -nodes - 2].unflatten(1, (nodes, -1)))
+        torch.mul(
+            through[:, :, None], part[:, None, :-1], out=slopes[:, : -nodes - 2].view(count, nodes, -1, part.shape[2])
+        )
         slopes[:, -nodes - 2 : -2], slopes[:, -2] = active, 1
         if logistic:
             slopes *= (output * (1 - output))[:, None]
@@ -101,7 +108,7 @@ def _train(weights: "Tensor", data: "Tensor", logistic: bool, steps: int, dampin
 # %% ../../nbs/api/models/mlp.ipynb #6558f761
 def held_out(rows: int) -> NDArray[np.bool_]:
     """Which of a sample's rows `fit_networks` keeps out of training when it has sizes to choose from."""
-    return np.arange(rows) * 20 // rows % 5 == 4
+    return np.asarray(np.arange(rows) * 20 // rows % 5 == 4)
 
 
 def _batch(tables: Sequence[NDArray[np.float32]], most: int) -> "Tensor":
@@ -118,18 +125,19 @@ def _scaled(sample: Sample) -> tuple[NDArray[np.float32], NDArray[np.float32], N
     columns = np.array([*sample[0].T, sample[1]], np.float32)
     if columns.shape[1] < FEWEST_ROWS or not np.isfinite(columns).all():
         raise InputError(f"A sample has {columns.shape[1]} rows. Give at least {FEWEST_ROWS}, with no missing value.")
-    low, span = columns.min(axis=1), np.ptp(columns, axis=1)
+    offset = np.r_[columns[:-1].mean(axis=1), columns[-1].min()]
+    span = np.r_[columns[:-1].std(axis=1), np.ptp(columns[-1])]
     span[span == 0] = 1
-    unit = (columns - low[:, None]) / span[:, None]
-    return np.vstack([2 * unit[:-1] - 1, np.ones_like(unit[:1]), unit[-1:]]), low, span
+    unit = (columns - offset[:, None]) / span[:, None]
+    return np.vstack([unit[:-1], np.ones_like(unit[:1]), unit[-1:]]), offset, span
 
 
 def _rough(data: "Tensor", nodes: int, logistic: bool, seed: int, steps: int) -> "Tensor":
     import torch
 
     rng = np.random.default_rng(seed)
-    start = np.r_[rng.normal(0, 0.7, nodes * (data.shape[1] - 1)), rng.normal(0, 0.1, nodes), 0 if logistic else 0.5]
-    return _train(torch.from_numpy(start).float().repeat(len(data), 1), data, logistic, steps, damping=1e-3)
+    start = np.r_[rng.normal(0, 0.5, nodes * (data.shape[1] - 1)), rng.normal(0, 0.03, nodes), 0 if logistic else 0.5]
+    return _train(torch.from_numpy(start).float().repeat(len(data), 1), data, logistic, steps, damping=3e-4)
 
 
 def fit_networks(
@@ -142,10 +150,10 @@ def fit_networks(
     """A network for each sample of inputs (rows, inputs) and targets, with the best of `sizes` hidden nodes."""
     if not samples:
         return []
-    tables, lows, spans = zip(*map(_scaled, samples), strict=True)
+    tables, offsets, spans = zip(*map(_scaled, samples), strict=True)
     choosing = len(sizes) > 1
     training = [table[:, ~held_out(table.shape[1])] if choosing else table for table in tables]
-    thin = _batch(training, 512)
+    thin = _batch(training, 1024)
     rough = [_rough(thin, nodes, logistic, seed, steps=8) for nodes in sizes]
     chosen = np.zeros(len(tables), int)
     if choosing:
@@ -155,9 +163,9 @@ def fit_networks(
     for size in np.unique(chosen):
         members, nodes = np.flatnonzero(chosen == size).tolist(), sizes[size]
         weights = rough[size][members]
-        for rows, steps in ((most_rows // 8, 5), (most_rows, 2)):
-            weights = _train(weights, _batch([training[member] for member in members], rows), logistic, steps, 1e-5)
+        for rows, steps in ((most_rows // 6, 8), (most_rows, 1)):
+            weights = _train(weights, _batch([training[member] for member in members], rows), logistic, steps, 3e-6)
         for member, flat in zip(members, weights.numpy(), strict=True):
             hidden, output = flat[: -nodes - 1].reshape(nodes, -1), flat[-nodes - 1 :]
-            networks[member] = Network(hidden, output, lows[member], spans[member], logistic)
+            networks[member] = Network(hidden, output, offsets[member], spans[member], logistic)
     return [networks[member] for member in range(len(samples))]

@@ -176,8 +176,8 @@ def _scores(
                 event=pd.Series(event, sums.index, _EVENTS), method=pd.Series(method, sums.index, _METHODS)
             )
 
-# %% ../../nbs/api/outage/assessment.ipynb #8d603eb9
-_WARM_UP = 8 * DAY
+# %% ../../nbs/api/outage/assessment.ipynb #9909b381
+_WARM_UP = 10 * DAY
 
 
 def _terms(timeline: Timeline, forecast: Forecast | None, limits: Mapping[str, Limit], hazard: Hazard | None) -> Terms:

@@ -7,13 +7,15 @@ __all__ = ['FEWEST_ORIGINS', 'Encoding', 'Forecaster', 'fit_forecaster', 'defaul
 
 # %% ../../nbs/api/outage/forecast.ipynb #7bfab4bb
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..models.mixture import Floats, MixtureNetwork, fit_mixture
+from ..models.mixture import Floats, Mixture, MixtureNetwork, fit_mixture
+from .adaptation import LONGEST_ADAPTED, RecentErrors, corrected_odds
 from .relays import limit_reached, temperatures_of
 from .timeline import HOUR, Clock, Forecast, Timeline, blank_forecast, highest_so_far, later, peak_ahead
 from ..site import Limit
@@ -99,7 +101,7 @@ def _fit_encoding(features: Floats, loaded: NDArray[np.bool_], heated: NDArray[n
 
 # %% ../../nbs/api/outage/forecast.ipynb #030d4e1c
 FEWEST_ORIGINS = 250
-_MOST_ORIGINS, _MOST_STEPS, _BATCH = 110_000, 2_400, 384
+_AMPLE_ORIGINS, _MOST_ORIGINS, _MOST_STEPS = 40_000, 110_000, 2_400
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,14 +124,21 @@ def _hours(timeline: Timeline) -> Floats:
     return (timeline.origins // 60_000_000 % 1440 / 60).astype(np.float32)
 
 
-def _cases(timeline: Timeline, targets: list[str], drivers: list[str], every: int) -> list[NDArray[np.float32]]:
-    """Features, changes, hours and load of every so many origins, one case per row."""
+def _changes(timeline: Timeline, targets: Sequence[str]) -> Floats:
+    """What the network forecasts, with a row for each target in each of the `_outputs`."""
     values = np.stack([timeline.values(name) for name in targets])
-    futures = [(peak_ahead if peak else later)(values, ahead) for ahead, peak in _outputs(timeline.clock)]
-    wanted = ~np.isnan(futures[0]).all(axis=0) & (np.random.default_rng(0).random(values.shape[1]) * every < 1)
+    return np.concatenate(
+        [(peak_ahead if peak else later)(values, ahead) - values for ahead, peak in _outputs(timeline.clock)]
+    )
+
+
+def _cases(timeline: Timeline, targets: list[str], drivers: list[str], every: float) -> list[NDArray[Any]]:
+    """Features, changes, hours and load of every so many origins, one case per row."""
+    changes, thinned = _changes(timeline, targets), np.random.default_rng(0).random(len(timeline.origins)) * every < 1
+    wanted = ~np.isnan(changes).all(axis=0) & thinned
     features = [part.transpose(2, 0, 1) for _, part in _features(timeline, targets + drivers, wanted)]
-    changes = np.concatenate([(future - values)[:, wanted] for future in futures]).T
-    return [np.concatenate(features), changes, _hours(timeline)[wanted], timeline.loaded()[wanted]] if features else []
+    rest: list[NDArray[Any]] = [changes.T[wanted], _hours(timeline)[wanted], timeline.loaded()[wanted]]
+    return [np.concatenate(features), *rest] if features else []
 
 
 def _resolution(level: Floats) -> float:
@@ -142,26 +151,29 @@ def _train(
     features: Floats, changes: Floats, hours: Floats, often: Floats, encoding: Encoding, targets: int
 ) -> MixtureNetwork:
     signals, tickets = features.shape[2], np.repeat(np.arange(len(often)), often.astype(int))
-    blur = 1.3 * (1 - len(features) / 40_000)
+    blur = 1.3 * (1 - len(features) / _AMPLE_ORIGINS)
+    width, size = (32, 256) if blur > 0 else (128, 384)
 
     def draw(rng: np.random.Generator) -> tuple[Floats, Floats]:
-        rows, few = tickets[rng.integers(len(tickets), size=_BATCH)], _BATCH // 16
+        rows, few = tickets[rng.integers(len(tickets), size=size)], size // 16
         batch, wanted = features[rows].transpose(1, 2, 0).copy(), changes[rows].T.copy()
         dropped = rng.random((signals, few)) < rng.uniform(0, 0.6, few)
-        batch[:, :, :few][:, dropped] = wanted.reshape(-1, targets, _BATCH)[:, :, :few][:, dropped[:targets]] = np.nan
+        batch[:, :, :few][:, dropped] = wanted.reshape(-1, targets, size)[:, :, :few][:, dropped[:targets]] = np.nan
         batch[_WITHIN_INTERVAL, :, few // 2 : 3 * few // 2] = np.nan
-        hide = (
-            (rng.random((signals, _BATCH)) < 0.35) & (rng.random(_BATCH) < 0.25) & (encoding.hidden < np.inf)[:, None]
-        )
+        hide = (rng.random((signals, size)) < 0.35) & (rng.random(size) < 0.25) & (encoding.hidden < np.inf)[:, None]
         inputs = encoding.inputs(batch, hours[rows], hide)
         if blur > 0:
             slow = inputs[-len(_KNOTS) * signals - 2 :]
             slow += blur * rng.standard_normal(slow.shape, dtype=np.float32)
         return inputs, wanted
 
-    steps = min(60 + len(features) // 42, _MOST_STEPS * 20 // max(signals, 20), 200 * targets + 200)
+    steps = min(
+        80 + len(features) // 80 + (len(features) // 3000) ** 2,
+        _MOST_STEPS * 20 // max(signals, 20),
+        200 * targets + 200,
+    )
     emphasis = np.where(np.arange(changes.shape[1]) < targets, 4, 1)
-    return fit_mixture(draw, _typical(changes.T), steps, width=128 if len(features) > 20_000 else 32, emphasis=emphasis)
+    return fit_mixture(draw, _typical(changes.T), steps, width, emphasis)
 
 
 def fit_forecaster(baselines: Sequence[Timeline]) -> Forecaster | None:
@@ -190,28 +202,34 @@ def fit_forecaster(baselines: Sequence[Timeline]) -> Forecaster | None:
     network = _train(features, changes, hours, often, encoding, len(targets))
     return Forecaster(tuple(targets), tuple(drivers), resolution, encoding, network)
 
-# %% ../../nbs/api/outage/forecast.ipynb #eadf0ae5
-def _corrected(chance: Floats, happened: Floats, ahead: int, clock: Clock) -> Floats:
-    window = clock.rows_in(120 * HOUR)
-    if ahead > clock.rows_in(24 * HOUR):
-        return chance
-    surprise = happened - chance
-    terms = np.where(np.isnan(surprise), 0, [surprise, chance * (1 - chance)])
-    totals = np.cumsum(np.pad(terms, ((0, 0), (window + ahead, 0))), axis=1, dtype=float)
-    recent = (totals[:, window:-ahead] - totals[:, : len(chance)]).astype(np.float32)
-    drift = recent[0] / (ahead + recent[1])
-    raised = chance * np.where(drift > 0, 1 + drift, 1 / (1 + np.abs(drift)))
-    corrected: Floats = raised / (raised + (1 - chance))
-    return corrected
+# %% ../../nbs/api/outage/forecast.ipynb #4b5e913f
+def _distributions(model: Forecaster, timeline: Timeline) -> Iterator[tuple[NDArray[np.intp], Floats, Mixture]]:
+    """Some rows at a time: their positions, the targets' present values, and the distributions of their changes."""
+    clock, hours, loaded, count = timeline.clock, _hours(timeline), timeline.loaded(), len(model.targets)
+    known = np.any([~np.isnan(timeline.values(name)) for name in model.targets], axis=0)
+    ahead = np.repeat([steps for steps, _ in _outputs(clock)], count)
+    adapted, came = ahead <= LONGEST_ADAPTED // clock.step, _changes(timeline, model.targets)
+    came[~adapted] = np.nan
+    delay_us = int(ahead[adapted].max(initial=0)) * clock.step // pd.Timedelta(microseconds=1)
+    recent = RecentErrors(model.network.width, len(ahead), delay_us)
+    for rows, features in _features(timeline, model.targets + model.drivers, known):
+        change, hidden = model.network.explain(model.encoding.inputs(features, hours[rows]))
+        hidden, spread = hidden * loaded[rows], change.spread()
+        shift = spread * recent.shifts(timeline.origins[rows], hidden, (came[:, rows] - change.median) / spread)
+        yield (
+            rows,
+            features[_LEVEL, :count],
+            replace(change, median=change.median + shift, location=change.location + shift),
+        )
 
-# %% ../../nbs/api/outage/forecast.ipynb #1cd97835
+
 def _finish(forecast: Forecast, timeline: Timeline, limits: Mapping[str, Limit]) -> Forecast:
     for at, name in enumerate(forecast.signals):
         if name == "wind_speed":
             forecast.predicted[:, at] = np.maximum(forecast.predicted[:, at], 0)
         for horizon, ahead in enumerate(timeline.clock.ahead if name in limits else ()):
             happened = limit_reached(timeline.values(name), limits[name], ahead)
-            chance = _corrected(forecast.probability[horizon, at], happened, ahead, timeline.clock)
+            chance = corrected_odds(forecast.probability[horizon, at], happened, ahead, timeline.clock)
             forecast.probability[horizon, at] = np.maximum(
                 chance, forecast.probability[horizon - 1, at] if horizon else 0
             )
@@ -226,9 +244,7 @@ def default_forecast(model: Forecaster, timeline: Timeline, limits: Mapping[str,
         np.array(bounds, np.float32).T[:, :, None] + np.multiply.outer([-0.5, 0.5], model.resolution)[..., None]
     )
     groups = {output: slice(at * count, (at + 1) * count) for at, output in enumerate(_outputs(timeline.clock))}
-    known, hours = np.any([~np.isnan(timeline.values(name)) for name in model.targets], axis=0), _hours(timeline)
-    for rows, features in _features(timeline, model.targets + model.drivers, known):
-        change, now = model.network.predict(model.encoding.inputs(features, hours[rows])), features[_LEVEL, :count]
+    for rows, now, change in _distributions(model, timeline):
         for horizon, ahead in enumerate(timeline.clock.ahead):
             at_end, at_peak = change[groups[ahead, False]], change[groups[ahead, ahead > 1]]
             reach = at_peak.above(upper - now)

@@ -19,7 +19,8 @@ from scipy.special import expit, logit
 from ..models.mixture import Floats
 from .relays import relay_near
 from .timeline import Timeline, Times, later
-from ..scada.stops import microseconds, stop_events
+from ..scada.stops import stop_events
+from ..scada.timebase import microseconds
 
 # %% ../../nbs/api/outage/history.ipynb #b4242959
 _HOUR = 3_600_000_000
@@ -60,9 +61,9 @@ def unexplained(timeline: Timeline) -> pd.DataFrame:
     return log[~(at_relay & (log["kind"] == "stop") & (log["category"] == "forced"))] if at_relay.any() else log
 
 # %% ../../nbs/api/outage/history.ipynb #d9f52c27
-REASONS = ("usual rate of stops", "recent stops", "recent warnings", "wind")
-_USUAL, _STOPS, _WARNINGS, _WIND = range(len(REASONS))
-_Input = tuple[int, float, Floats | NDArray[np.bool_]]
+REASONS = ("usual rate of stops", "recent stops", "stops nearby", "recent warnings", "wind")
+_USUAL, _STOPS, _NEARBY, _WARNINGS, _WIND = range(len(REASONS))
+_Input = tuple[int, float, NDArray[np.floating] | NDArray[np.bool_]]
 _Messages = tuple[tuple[str, str], ...]
 
 
@@ -91,10 +92,12 @@ def _message_inputs(log: pd.DataFrame, origins: Times, messages: _Messages) -> I
         yield from _fading(np.sort(times[rows.get((kind, message), [])]), origins, reason, 3, 0.25, 2, 12)
 
 
-def _log_inputs(log: pd.DataFrame, origins: Times, messages: _Messages) -> Iterator[_Input]:
+def _log_inputs(timeline: Timeline, origins: Times, messages: _Messages) -> Iterator[_Input]:
+    log = unexplained(timeline)
     stops, warnings, weather = stops_of(log), log[log["kind"] == "warning"], log[log["category"] == "environment"]
     yield _USUAL, 1e-6, np.ones(len(origins), np.float32)
     yield from _fading(_spans(stops_of(stops, "forced"))[1], origins, _STOPS, 0.25, 1 / 3, 2, 18)
+    yield from _fading(np.sort(microseconds(timeline.record.others["start"])), origins, _NEARBY, 0.5, 1 / 3, 2, 18)
     for category in ("maintenance", "environment", "grid", "requested", "standby", "other"):
         yield from _fading(_spans(stops_of(stops, category))[1], origins, _STOPS, 5, 1, 24)
     yield from _fading(_spans(warnings)[0], origins, _WARNINGS, 2, 1, 24)
@@ -133,10 +136,14 @@ class Hazard:
     outages: int
 
 
+def _begun(log: pd.DataFrame, origins: Times) -> NDArray[np.bool_]:
+    return origins > int(microseconds(log["start"]).min(initial=2**62))
+
+
 def at_risk(timeline: Timeline) -> NDArray[np.bool_]:
     """The origins at which the log has begun and shows no forced stop."""
     log, origins = timeline.record.log, timeline.origins
-    return (microseconds(log["start"]).min(initial=2**62) < origins) & ~is_open(stops_of(log, "forced"), origins)
+    return _begun(log, origins) & ~is_open(stops_of(log, "forced"), origins)
 
 
 def _regress(
@@ -200,9 +207,7 @@ def fit_hazard(baselines: Sequence[Timeline]) -> Hazard | None:
     )
     if not (outages := int(np.concatenate(next_step).sum())):
         return None
-    parts = [
-        list(_log_inputs(unexplained(one), one.origins[own], messages)) for one, own in zip(logged, rows, strict=True)
-    ]
+    parts = [list(_log_inputs(one, one.origins[own], messages)) for one, own in zip(logged, rows, strict=True)]
     inputs = np.hstack([np.array([values for *_, values in part], np.float32) for part in parts])
     wind = np.hstack([_wind_inputs(one)[:, own] for one, own in zip(logged, rows, strict=True)])
     penalties, weight = np.array([penalty for _, penalty, _ in parts[0]]), np.concatenate(weights)
@@ -223,11 +228,11 @@ def stop_probability(model: Hazard, timeline: Timeline) -> tuple[Floats, NDArray
     """The chance of a forced outage and its index in `REASONS`, by horizon and origin. NaN until the log begins."""
     log, origins = timeline.record.log, timeline.origins
     odds = np.zeros((len(REASONS), len(model.rates), len(origins)), np.float32)
-    inputs = _log_inputs(unexplained(timeline), origins, model.messages)
+    inputs = _log_inputs(timeline, origins, model.messages)
     for (reason, _, values), beta in zip(inputs, model.from_log.T.astype(np.float32), strict=True):
         odds[reason] += beta[:, None] * values
     odds[_WIND] = np.nan_to_num(model.from_wind @ _wind_inputs(timeline))
     chance = np.maximum.accumulate(np.minimum(expit(odds.sum(axis=0)), np.array(model.ceilings, np.float32)[:, None]))
-    chance[:, origins <= microseconds(log["start"]).min(initial=2**62)] = np.nan
+    chance[:, ~_begun(log, origins)] = np.nan
     odds[_USUAL] = np.log(2)
     return chance, odds.argmax(axis=0)

@@ -124,4 +124,4 @@ def union(probabilities: Sequence[ArrayLike] | NDArray[np.floating]) -> NDArray[
     total = np.full(np.shape(probabilities[0]), np.nan)
     for term in map(np.asarray, probabilities):
         total = np.fmax(total + term - total * term, np.fmax(total, term))
-    return np.minimum(total, 1)
+    return np.asarray(np.minimum(total, 1))

@@ -17,7 +17,7 @@ from ..models.mixture import Floats
 from .history import REASONS, is_open, stops_of
 from .relays import RELAY_STEP, is_temperature, union
 from .timeline import Timeline, Times, stamps
-from ..scada.stops import microseconds
+from ..scada.timebase import microseconds
 
 # %% ../../nbs/api/outage/risk.ipynb #19fb64a4
 STOPPED = "already stopped"
@@ -47,19 +47,19 @@ class Terms:
 
     def table(self, stopped: NDArray[np.bool_]) -> pd.DataFrame:
         """`probability, cause, covers`, with the horizons of one origin together."""
-        causes = pd.Index([*REASONS, "", STOPPED, *self.chances])
-        cause, covers = np.full(self.reason.shape, causes.get_loc("")), np.zeros(self.reason.shape, np.int8)
+        causes = [*REASONS, "", STOPPED, *self.chances]
+        cause, covers = np.full(self.reason.shape, causes.index("")), np.zeros(self.reason.shape, np.int8)
         largest = np.full(self.reason.shape, -1, np.float32)
         for name, chance in self.chances.items():
-            np.copyto(cause, self.reason if name == "log" else causes.get_loc(name), where=chance > largest)
+            np.copyto(cause, self.reason if name == "log" else causes.index(name), where=chance > largest)
             largest = np.fmax(largest, chance)
             covers |= ~np.isnan(chance) * np.int8(_group_bit(name))
         stopped = stopped & (covers > 0)
-        cause[stopped] = causes.get_loc(STOPPED)
+        cause[stopped] = causes.index(STOPPED)
         return pd.DataFrame(
             {
                 "probability": np.where(stopped, 0, self.probability()).T.ravel(),
-                "cause": pd.Categorical.from_codes(cause.T.ravel(), categories=causes),
+                "cause": pd.Categorical.from_codes(cause.T.ravel(), categories=pd.Index(causes)),
                 "covers": pd.Categorical.from_codes(covers.T.ravel(), categories=_COVERS),
             }
         )
@@ -86,7 +86,7 @@ def _counting(timeline: Timeline, relays: Mapping[str, Floats]) -> Times:
     chance = np.fmax.reduce(list(relays.values()))
     due = ends % (RELAY_STEP // pd.Timedelta(microseconds=1)) < timeline.row_us
     trips = (chance == 1) & (np.r_[0, chance[:-1]] < 1)
-    return ends[(chance > 0) & (due | trips) & (ends > timeline.origins[0])]
+    return ends.compress((chance > 0) & (due | trips) & (ends > timeline.origins[0]))
 
 
 def outage_table(

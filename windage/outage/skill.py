@@ -81,7 +81,7 @@ def error_table(daily: pd.DataFrame) -> pd.DataFrame:
     absolute, squared, relative = sums / np.maximum(rows, 1)
     keys = total.index.repeat(len(_METHODS)).to_frame(index=False).astype({"signal": "str"})
     table = keys.assign(method=_METHODS * len(total), rows=rows.astype(int), mae=absolute, rmse=squared**0.5)
-    return table.assign(mape_pct=100 * relative)[rows > 0].reset_index(drop=True)
+    return table.assign(mape_pct=100 * relative).query("rows > 0").reset_index(drop=True)
 
 # %% ../../nbs/api/outage/skill.ipynb #bec5b945
 _EDGES = np.array([0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8], np.float32)
@@ -147,5 +147,5 @@ def _skill(weeks: NDArray[np.float64]) -> dict[str, float]:
 def skill_table(weekly: pd.DataFrame) -> pd.DataFrame:
     """Brier and log skill with their intervals, and the `ratio` of expected to observed events, from weekly sums."""
     weeks = weekly.groupby([*_KEYS, "time"])[_SCORES].sum()
-    sums, groups = weeks.to_numpy(float), weeks.groupby(_KEYS).indices
-    return pd.DataFrame([dict(zip(_KEYS, key, strict=True)) | _skill(sums[rows]) for key, rows in groups.items()])
+    groups = weeks.groupby(_KEYS)
+    return pd.DataFrame([dict(zip(_KEYS, key, strict=True)) | _skill(own.to_numpy(float)) for key, own in groups])

@@ -39,7 +39,7 @@ _Z_99 = 2.5758
 def is_abnormal(errors_k: Floats, sigma_k: ArrayLike, rows_per_hour: int) -> NDArray[np.bool_]:
     """Whether each row of a regular series of errors ends an hour with at least three invalid predictions."""
     invalid = np.cumsum(np.abs(errors_k) > _Z_99 * np.asarray(sigma_k))
-    return invalid - np.r_[np.zeros(rows_per_hour, int), invalid][: len(invalid)] >= 3
+    return np.asarray(invalid - np.r_[np.zeros(rows_per_hour, int), invalid][: len(invalid)] >= 3)
 
 # %% ../../nbs/api/outage/temperature.ipynb #300274b1
 _ALL_YEAR = -1

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ..models.mixture import Floats
 from ..scada.record import Record, Turbine
 from ..scada.resampling import TEN_MINUTES, aggregate
-from ..scada.stops import microseconds
+from ..scada.timebase import microseconds
 
 # %% ../../nbs/api/outage/timeline.ipynb #9babe3ad
 HOUR = pd.Timedelta(hours=1)
@@ -172,7 +172,7 @@ class Forecast:
 def nearest_horizon(table: pd.DataFrame, minutes: float = 60) -> pd.DataFrame:
     """The rows of a table, which must have some, whose `horizon_min` is nearest to `minutes`."""
     horizons = np.sort(table["horizon_min"].unique())
-    return table[table["horizon_min"] == horizons[np.abs(horizons - minutes).argmin()]]
+    return table[table["horizon_min"].eq(horizons[np.abs(horizons - minutes).argmin()])]
 
 
 def blank_forecast(signals: Sequence[str], timeline: Timeline, *more: str) -> Forecast:

@@ -47,19 +47,20 @@ WIND_ERRORS_MS = np.linspace(-2, 2, 9, dtype=np.float32)
 
 def error_probabilities(sigma_ms: float) -> NDArray[np.float64]:
     """The probability of each of `WIND_ERRORS_MS` (eq. 2)."""
-    return np.diff(ndtr((WIND_ERRORS_MS[:-1].astype(float) + 0.25) / sigma_ms), prepend=0, append=1)
+    below: NDArray[np.float64] = ndtr((WIND_ERRORS_MS[:-1].astype(float) + 0.25) / sigma_ms)
+    return np.diff(below, prepend=0, append=1)
 
 
 def cut_out_probability(predicted_ms: ArrayLike, sigma_ms: float, cut_out_ms: float) -> NDArray[np.float64]:
     """The chance that the wind passes the cut-out speed (eq. 10)."""
-    return ndtr((np.asarray(predicted_ms, float) - cut_out_ms) / sigma_ms)
+    return np.asarray(ndtr((np.asarray(predicted_ms, float) - cut_out_ms) / sigma_ms))
 
 # %% ../../nbs/api/outage/wind.ipynb #c9de8b16
 _BIN_MS, _BINS = 2, 13
 
 
 def _bins(wind_speed: ArrayLike) -> NDArray[np.intp]:
-    return np.clip(np.nan_to_num(np.asarray(wind_speed)) / _BIN_MS, 0, _BINS - 1).astype(np.intp)
+    return np.asarray(np.clip(np.nan_to_num(np.asarray(wind_speed)) / _BIN_MS, 0, _BINS - 1), np.intp)
 
 
 @dataclass(frozen=True)

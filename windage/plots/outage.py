@@ -35,7 +35,7 @@ def _within(rows: pd.DataFrame) -> str:
 
 
 def _percent(probability: ArrayLike) -> NDArray[np.float64]:
-    return np.maximum(100 * np.asarray(probability, float), _FLOOR_PCT)
+    return np.asarray(100 * np.asarray(probability, float)).clip(min=_FLOOR_PCT)
 
 
 def _plain_ticks(*axes: Axis) -> None:
@@ -51,7 +51,8 @@ def _dates(times: pd.Series | pd.Index) -> NDArray[np.float64]:
 def _broken(rows: pd.DataFrame, column: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Dates and values for a line that breaks at gaps."""
     dates, values = _dates(rows["time"]), rows[column].to_numpy(float)
-    gaps = np.flatnonzero(np.diff(dates) > 1.5 * np.quantile(np.diff(dates), 0.9)) + 1 if len(dates) > 1 else []
+    steps = np.diff(dates, prepend=dates[:1])
+    gaps = np.flatnonzero(steps > 1.5 * np.quantile(steps, 0.9))
     return np.insert(dates, gaps, dates[gaps]), np.insert(values, gaps, np.nan)
 
 

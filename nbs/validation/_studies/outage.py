@@ -144,7 +144,8 @@ def running_origins(log: pd.DataFrame, name: str, first: str, last: str) -> pd.D
     time = time[outages["start"].searchsorted(time) == outages["end"].searchsorted(time)]
     earlier = outages["start"].searchsorted(time)
     rows = pd.DataFrame({"turbine": name, "time": time, "next": earlier})
-    rows["running"] = stops["start"].sort_values().searchsorted(time) == stops["end"].sort_values().searchsorted(time)
+    stopped = merged(stops, pd.Timedelta(0))
+    rows["running"] = stopped["start"].searchsorted(time) == stopped["end"].searchsorted(time)
     rows["event"] = outages["start"].searchsorted(time + pd.Timedelta("1h")) > earlier
     rows["since_h"] = (
         rows["time"] - outages["end"].reset_index(drop=True).reindex(earlier - 1).array

@@ -65,7 +65,7 @@ def _notes(own: Scored, settings: Settings, has_series: bool) -> Iterator[str]:
     clock = clock_of(turbine, asked)
     shared = own.models.pooled.get("outage", Pool()).on(clock)
     for minutes in asked or (60,):
-        if (used := clock.minutes[min(clock.minutes.searchsorted(minutes), len(clock.ahead) - 1)]) != minutes:
+        if (used := next((m for m in clock.minutes if m >= minutes), clock.minutes[-1])) != minutes:
             why = "a whole number of steps" if used > minutes else "the longest there is"
             yield f"The horizon of {minutes:g} minutes is given as {used:g}, which is {why}."
     if has_rows(turbine):
@@ -106,7 +106,7 @@ def _findings(daily: pd.DataFrame, limits: Mapping[str, Any]) -> Iterator[Findin
 
 
 def _now(daily: pd.DataFrame) -> pd.DataFrame:
-    last = daily[daily["time"] == daily["time"].iloc[-1]]
+    last = daily[daily["time"].eq(daily["time"].iloc[-1])]
     table = last.filter(like="last_").rename(columns=lambda name: name.removeprefix("last_"))
     table.insert(1, "horizon_min", last["horizon_min"])
     usual = daily.groupby("horizon_min")["mean"].median()
