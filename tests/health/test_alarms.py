@@ -99,7 +99,7 @@ def test_a_repair_ends_the_alarm_and_sets_a_new_normal():
 
 def test_a_fault_that_was_repaired_in_the_baseline_does_not_blunt_the_slow_check():
     own, *peers = farm()
-    own[OIL] += 0.035 * AFTER + 10 * (DAYS < DAYS[100])
+    own[OIL] += 0.035 * AFTER + 10 * (DAYS[100] > DAYS)
     assert assess(own, peers)[0].empty
     assert assess(own, peers, repairs=[(DAYS[100], "gearbox")])[0]["check"].tolist() == ["slow"]
 
