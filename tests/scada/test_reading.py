@@ -666,3 +666,47 @@ def test_a_greenbyte_export_made_from_the_real_header(public_data, save):
     convert(table, converted := save("", "converted.csv"), step="1h")
     assert read_scada(converted)["nacelle_accel_x"].tolist() == pytest.approx([0.045])
     assert (table["turbine"][0], account.files[0].layout, account.notices) == ("Kelmarsh 1", "Greenbyte", [])
+
+
+def days(save, *dates, header="Time,Power (kW)"):
+    return [save(f"{header}\n{date} 00:00,800\n", f"T01/{date.replace('/', '-')}.csv") for date in dates][0].parent
+
+
+@pytest.mark.parametrize(
+    ("dates", "order"),
+    [
+        (["01/01/2020", "02/01/2020", "13/01/2020"], "dmy"),
+        (["01/01/2020", "01/02/2020", "01/13/2020"], "mdy"),
+        (["1/1/20", "1/2/20", "1/13/20"], "mdy"),
+    ],
+)
+def test_daily_files_share_the_date_order_that_some_show(save, dates, order):
+    folder = days(save, *dates)
+    assert read_scada(folder)["time"].dt.strftime("%F").tolist() == ["2020-01-01", "2020-01-02", "2020-01-13"]
+    assert discover(folder).date_order == order
+
+
+def test_files_that_disagree_share_no_date_order(save):
+    with pytest.raises(InputError, match="day first or month first"):
+        read_scada(days(save, "02/01/2020", "13/01/2020", "01/14/2020"))
+
+
+def test_files_of_another_export_lend_no_date_order(save):
+    days(save, "13/01/2020", header="Time,Wind speed")
+    with pytest.raises(InputError, match="day first or month first"):
+        read_scada(days(save, "02/01/2020"))
+
+
+def test_dates_whose_year_may_be_first_lend_no_date_order(save):
+    assert discover(days(save, "20/01/05", "20/01/06")).date_order is None
+
+
+@pytest.mark.parametrize("wild", ["inf", "-inf", "1e308"])
+@pytest.mark.parametrize("column", ["Power", "Power (MW)", "Wind speed", "Ambient temperature", "Wind direction"])
+def test_infinite_readings_are_counted_and_sway_no_unit(save, tmp_path, column, wild):
+    times = pd.date_range("2020-01-01", periods=60, freq="10min")
+    values = [wild if row % 3 else str(1 + row / 60) for row in range(60)]
+    path = save(pd.DataFrame({"Time": times, column: values}).to_csv(index=False))
+    account = convert(path, tmp_path / "out.csv")
+    assert account.counts()[["reason", "rows"]].to_numpy().tolist() == [["sentinel", 40]]
+    assert read_scada(path).iloc[0, 2] == (1000 if "MW" in column else 1)

@@ -68,3 +68,11 @@ def test_a_failed_write_leaves_what_was_there(tmp_path):
         with pytest.raises(InputError, match=message):
             call()
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.csv", "before")]
+
+
+def test_an_earlier_result_among_the_exports_is_not_read_again(tmp_path):
+    pd.DataFrame({"turbine": "A", "time": TIMES, "power": [1.0, 2, 3, 4]}).to_csv(tmp_path / "a.csv", index=False)
+    convert(tmp_path, out := tmp_path / "out.csv", {"stamp": "end"})
+    first = out.read_text()
+    convert(tmp_path, out, {"stamp": "end"})
+    assert out.read_text() == first

@@ -183,8 +183,8 @@ def find_channels(
 
 # %% ../../nbs/api/scada/columns.ipynb #cdf0be12
 def _spread(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """A few thousand of the values that are present, from all over a batch."""
-    present = values[~np.isnan(values)]
+    """A few thousand values from all over a batch, without those that are empty, infinite or too large to be stored."""
+    present = values[np.abs(values) <= np.finfo(np.float32).max]
     return present[:: len(present) // 3000 + 1]
 
 
@@ -195,7 +195,7 @@ def _checked_unit(table: Table, channel: Channel, values: NDArray[np.float64], a
         return unit
     if channel.unit or (channel.exact and signal != "humidity") or other.name == "°F":
         raise InputError(
-            f"{table.where(channel.column)} has values near {np.nanmedian(values):,.5g}, which cannot be "
+            f"{table.where(channel.column)} has values near {np.median(values):,.5g}, which cannot be "
             f"{label(signal)} in {unit.name}. They look like {other.name}.\n{_setting(signal, column, other.name)}"
         )
     account.note(f'Column "{column}" states no unit. Its values show it to be in {other.name}.', table.sheet.name)

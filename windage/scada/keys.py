@@ -8,7 +8,7 @@ __all__ = ['Parts', 'contents', 'time_parts', 'with_zone', 'data_time_parts', 'C
 # %% ../../nbs/api/scada/keys.ipynb #0c8ffed9
 import datetime as dt
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -156,14 +156,22 @@ class Clock:
         zero = pa.repeat("0", len(days))
         return days, _joined([cells.get(part, zero) for part in ("hour", "minute", "second")], ":", 2).fill_null("none")
 
-    @cached_property
-    def _order(self) -> str:
+    def _days(self) -> Iterator[pa.Array]:
         groups = (self.parts, *self._siblings)
         blocks = self._table.blocks((column for parts in groups for column in parts.values()), spill=True)
-        days = (pa.concat_arrays([self._texts(block, parts)[0] for parts in groups]) for block in blocks)
+        return (pa.concat_arrays([self._texts(block, parts)[0] for parts in groups]) for block in blocks)
+
+    def shown_orders(self) -> set[str] | None:
+        """The date orders that the table's own days show, or None if its dates need no order."""
+        top = pa.array(self._table.sample(self._column), pa.string())
+        needs_order = "year" not in self.parts and timebase.has_open_order(timebase.split_stamps(top)[0])
+        return timebase.shown_orders(self._days()) if needs_order else None
+
+    @cached_property
+    def _order(self) -> str:
         shown = re.search(r"(?i)\b(dd?\W?mm?\W?yy)|\b(mm?\W?dd?\W?yy)", f"{self._name} {self._table.title}")
         stated = ("dmy" if shown[1] else "mdy") if shown else self._site.date_order
-        order = timebase.date_order(self._table.where(self._column), days, stated)
+        order = timebase.date_order(self._table.where(self._column), self._days(), stated)
         if order != stated:
             first = {"dmy": "day", "mdy": "month", "ymd": "year"}[order]
             self._account.note(f"Dates are read {first} first, as the file shows.", self._table.sheet.name)

@@ -88,12 +88,13 @@ def aliases(site: Site) -> dict[str, str]:
 
 
 def _spelling(name: str) -> tuple[str, ...]:
-    """A name's letters and numbers, without the words that only say "turbine"."""
+    """A name's words in lower case and its numbers without leading zeros."""
     parts = re.findall(r"\d+|[^\W\d_]+", name.casefold())
     return tuple(part.lstrip("0") or "0" if part.isdigit() else part for part in parts)
 
 
 def _numbered(name: str) -> tuple[str, ...]:
+    """A name's spelling without the words that only say "turbine"."""
     return tuple(part for part in _spelling(name) if not re.fullmatch(f"{_PREFIX}|wind|no|nr", part))
 
 

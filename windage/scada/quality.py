@@ -57,21 +57,23 @@ def _should_move(name: str, values: NDArray[np.floating], load: NDArray[np.float
     return ~(load <= 0.02) if name.endswith("_temp") else None
 
 
-def _frozen(name: str, rows: pd.DataFrame, load: NDArray[np.floating], step: pd.Timedelta) -> NDArray[np.bool_] | None:
+def _frozen(
+    name: str, rows: pd.DataFrame, load: NDArray[np.floating], step: pd.Timedelta, joined: NDArray[np.bool_]
+) -> NDArray[np.intp]:
+    """The positions of a signal's frozen readings. `joined` marks the rows that follow the one before with no gap."""
     values = rows[name].to_numpy()
-    should_move = _should_move(name, values, load)
-    if should_move is None:
-        return None
-    same = np.concatenate([[False], values[1:] == values[:-1]])[: len(values)] & follows(rows.index, step)
+    at = np.flatnonzero((values[1:] == values[:-1]) & joined[1:]) + 1
     if name == "power" and "wind_speed" in rows:
         # Power held flat under a moving wind is curtailment. A stuck logger holds the wind too.
-        same &= rows["wind_speed"].diff().to_numpy() == 0
+        wind = rows["wind_speed"].to_numpy()
+        at = at[wind[at] == wind[at - 1]]
+    if (should_move := _should_move(name, values[at], load[at])) is None:
+        return at[:0]
     # Repeats count while the signal should move, but a pause does not end the run: only a new value does.
-    counted = np.cumsum(same & should_move)
-    remembered = np.minimum(run_length(same), max(_MEMORY // step, 6))
-    before_run = counted[np.arange(len(values)) - remembered]
-    frozen: NDArray[np.bool_] = counted - before_run >= _frozen_after(name, values, step)
-    return frozen
+    counted = np.concatenate([[0], np.cumsum(should_move)])
+    remembered = np.minimum(run_length(np.diff(at, prepend=-1) == 1) + 1, max(_MEMORY // step, 6))
+    repeats = counted[1:] - counted[np.arange(1, len(counted)) - remembered]
+    return np.asarray(at[repeats >= _frozen_after(name, values[at], step)])
 
 # %% ../../nbs/api/scada/quality.ipynb #c2876975
 def flag_values(
@@ -92,9 +94,10 @@ def flag_values(
     load = np.full(len(rows), np.nan)
     if rated_power_kw and "power" in flags:
         load = np.where(flags["power"] == _GOOD, rows["power"].to_numpy() / rated_power_kw, np.nan)
+    joined = follows(rows.index, step)
     for name, flag in flags.items():
-        if (frozen := _frozen(name, rows, load, step)) is not None:
-            flag[frozen & (flag == _GOOD)] = _FROZEN
+        frozen = _frozen(name, rows, load, step, joined)
+        flag[frozen[flag[frozen] == _GOOD]] = _FROZEN
     return pd.DataFrame(flags, index=rows.index, copy=False)
 
 

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['stream_scada', 'all_batches', 'read_scada']
 
-# %% ../../nbs/api/scada/reading.ipynb #ffea02b3
-from collections.abc import Iterator
+# %% ../../nbs/api/scada/reading.ipynb #bcdfb335
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 from pandas.api.types import union_categoricals
@@ -15,8 +15,9 @@ from .account import Account
 from .formats import CANONICAL
 from .keys import check_turbines, text_column
 from .rows import table_batches
-from .survey import Input, Inputs, MappingCheck, listed, nothing_found, tables
+from .survey import Input, Inputs, MappingCheck, listed, nothing_found, sort_files, tables, with_date_order
 from .tidying import tidy
+from .timebase import OpenDateOrder
 from ..signals import in_order
 from ..site import Site, SiteLike, load_site
 
@@ -32,18 +33,26 @@ def stream_scada(source: Input, site: SiteLike = None, account: Account | None =
             yield from table_batches(found, site, account)
 
 
-def all_batches(inputs: Inputs, site: Site, account: Account) -> Iterator[pd.DataFrame]:
-    """The batches of all the data among `inputs`. It is an error if there is none."""
+def all_batches(given: Sequence[tuple[Input, bool]], site: Site, account: Account) -> Iterator[pd.DataFrame]:
+    """The batches of all the data among inputs as `listed` gives them. It is an error if there is none.
+
+    A file whose dates leave their order open takes it from the other files.
+    """
     mapping, any_rows = MappingCheck(site), False
-    for source, named in listed(inputs, account):
+    for source, named in given:
         for found in tables(source, site, account, named=named):
             mapping.see(found)
             if found.kind == "log":
                 account.note("Passed over: it is a status log, not SCADA data.", found.table.sheet.name)
                 continue
-            for batch in table_batches(found, site, account):
-                any_rows = True
-                yield batch
+            try:
+                yield from table_batches(found, site, account)
+            except OpenDateOrder:
+                if isinstance(source, pd.DataFrame) or not (order := sort_files(given, site, account).date_order):
+                    raise
+                site = with_date_order(site, order)
+                yield from table_batches(found, site, account)
+            any_rows |= account.files[-1].rows > 0
     mapping.finish()
     if not any_rows:
         raise nothing_found("SCADA data", account)
@@ -62,7 +71,7 @@ def read_scada(paths: Inputs, site: SiteLike = None, account: Account | None = N
     and dropped.
     """
     account = account or Account()
-    table, counts = tidy(_joined(list(all_batches(paths, load_site(site), account))))
+    table, counts = tidy(_joined(list(all_batches(listed(paths, account), load_site(site), account))))
     names = table["turbine"].cat
     table["turbine"] = text_column(names.codes.to_numpy(), names.categories.tolist())
     account.add_counts(counts)

@@ -150,7 +150,7 @@ class _Signals:
                 for one in self.channels
             }
         fresh = [
-            one for one in self.channels if one.column not in self._settled and not np.isnan(values[one.column]).all()
+            one for one in self.channels if one.column not in self._settled and np.isfinite(values[one.column]).any()
         ]
         settled = {
             one.column: one for one in settle_units(self._found.signals, fresh, values, self._site, self._account)

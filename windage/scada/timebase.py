@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['Micros', 'NO_TIME', 'SECOND', 'HOUR', 'DAY', 'ELAPSED_EPOCH', 'as_times', 'microseconds', 'read_clock',
-           'split_stamps', 'date_order', 'Stamps', 'plain_stamps', 'written_stamps', 'has_open_order', 'both_readings',
-           'RepeatedHour', 'impossible', 'stray_days']
+           'split_stamps', 'OpenDateOrder', 'shown_orders', 'date_order', 'Stamps', 'plain_stamps', 'written_stamps',
+           'has_open_order', 'both_readings', 'RepeatedHour', 'impossible', 'stray_days']
 
 # %% ../../nbs/api/scada/timebase.ipynb #0c8ffed9
 import datetime as dt
@@ -133,7 +133,11 @@ def split_stamps(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
     parts = pc.extract_regex(stamps, _SPLIT)
     return pc.struct_field(parts, "day").take(encoded.indices), pc.struct_field(parts, "clock").take(encoded.indices)
 
-# %% ../../nbs/api/scada/timebase.ipynb #bf4637cd
+# %% ../../nbs/api/scada/timebase.ipynb #fe3b19e5
+class OpenDateOrder(InputError):
+    """A file's dates can be read day first or month first."""
+
+
 def _open_dates(days: pa.Array) -> list[tuple[str, list[int], bool]]:
     """Each distinct date whose order is open: its text, its numbers, and whether its year is short."""
     dates = [(text, *_fields(text)) for text in distinct(days)[1]]
@@ -144,6 +148,22 @@ def _open_dates(days: pa.Array) -> list[tuple[str, list[int], bool]]:
     ]
 
 
+def _order_of(numbers: list[int]) -> str | None:
+    """The order that a date shows by itself, if it shows one."""
+    return next(
+        (order for day, order in enumerate(("dmy", "mdy")) if numbers[1 - day] <= 12 < numbers[day] <= 31), None
+    )
+
+
+def shown_orders(batches: Iterable[pa.Array]) -> set[str]:
+    """The orders shown by the first of `batches` that shows any. `20/01/05` shows none, as its year may be first."""
+    for days in batches:
+        orders = {(_order_of(numbers), short) for _, numbers, short in _open_dates(days)}
+        if shown := {order for order, short in orders if order and not (short and order == "dmy")}:
+            return shown
+    return set()
+
+
 def date_order(where: str, batches: Iterable[pa.Array], stated: str | None) -> str:
     """A file's date order, from as many `batches` of its days as it takes. `stated` holds if they leave it open."""
     dates: dict[str, tuple[list[int], bool]] = {}
@@ -151,10 +171,7 @@ def date_order(where: str, batches: Iterable[pa.Array], stated: str | None) -> s
     for days in batches:
         dates |= {text: (numbers, short) for text, numbers, short in _open_dates(days)}
         rows += len(days)
-        only = {
-            order: [text for text, (numbers, _) in dates.items() if numbers[1 - day] <= 12 < numbers[day] <= 31]
-            for day, order in enumerate(("dmy", "mdy"))
-        }
+        only = {order: [text for text in dates if _order_of(dates[text][0]) == order] for order in ("dmy", "mdy")}
         if only["dmy"] or only["mdy"]:
             break
     if not dates:
@@ -179,7 +196,7 @@ def date_order(where: str, batches: Iterable[pa.Array], stated: str | None) -> s
         return more if only[more] else str(stated)
     if "." in example or all(numbers[0] == numbers[1] for numbers, _ in dates.values()):
         return "dmy"
-    raise InputError(
+    raise OpenDateOrder(
         f"{where} could be day first or month first (no day above 12 in {counted(rows, 'row')}).\n"
         'Set date_order = "dmy" or "mdy" in the site file.'
     )

@@ -29,7 +29,7 @@ from .record import empty_log
 from .resampling import aggregate, infer_step
 from .sources import PathLike
 from .spool import deal_out, flag_turbine, tidy_rows
-from .survey import Inputs, listed
+from .survey import Input, Inputs, listed
 from ..signals import in_order
 from ..site import SiteLike, TurbineSettings, load_site
 
@@ -156,7 +156,20 @@ def _valid(name: str, rows: pd.DataFrame, settings: TurbineSettings, account: Ac
     flags = flag_turbine(name, rows, settings, account)[1]
     return without_flagged(rows, flags)
 
-# %% ../../nbs/api/scada/writing.ipynb #96cfd51c
+# %% ../../nbs/api/scada/writing.ipynb #8908aead
+def _without_result(given: list[tuple[Input, bool]], out: Path, account: Account) -> list[tuple[Input, bool]]:
+    """The inputs without an earlier result that lies in their folder, whose rows would be mixed with theirs."""
+    others = []
+    for one, named in given:
+        if isinstance(one, pd.DataFrame) or Path(one).resolve() != out.resolve():
+            others.append((one, named))
+        elif named:
+            raise InputError(f"{out} is one of the inputs. Write the result to another file.")
+        else:
+            account.note("Passed over: it is the file that is being written.", out.name)
+    return others
+
+
 def convert(data: Inputs, out: PathLike, site: SiteLike = None, step: str | pd.Timedelta | None = None) -> Account:
     """Write exports as one canonical table, with invalid values left empty, at their own step or a longer one.
 
@@ -164,13 +177,9 @@ def convert(data: Inputs, out: PathLike, site: SiteLike = None, step: str | pd.T
     """
     _check_suffix(out := Path(out))
     site, account, length = load_site(site), Account(), None if step is None else _parse_step(step)
-    if any(
-        not isinstance(one, pd.DataFrame) and named and Path(one).resolve() == out.resolve()
-        for one, named in listed(data, Account())
-    ):
-        raise InputError(f"{out} is one of the inputs. Write the result to another file.")
+    given = _without_result(listed(data, account), out, account)
     with tempfile.TemporaryDirectory(prefix="windage-") as folder:
-        files = deal_out(all_batches(data, site, account), Path(folder))
+        files = deal_out(all_batches(given, site, account), Path(folder))
         aligned = align(files, empty_log(), site, account)[1]
         signals = in_order(column.taken_for for use in account.files for column in use.columns)
 
