@@ -241,4 +241,4 @@ def test_the_verdict_weighs_the_loss_against_its_error(level, error, verdict):
 )
 def test_plots_label_their_units_and_accept_an_empty_table(slow_pitch, draw, name):
     assert all("(" in axis.get_xlabel() for axis in draw(slow_pitch.table(name)).axes)
-    assert "nothing could be assessed" in draw(pd.DataFrame()).axes[0].get_title("left")
+    assert "nothing could be assessed" in draw(pd.DataFrame()).axes[0].texts[0].get_text()

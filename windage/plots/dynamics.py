@@ -12,19 +12,12 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .theme import BLUE, GREY, RED, panels, short, themed
+from .theme import BLUE, GREY, RED, blank, panels, short, themed
 from ..signals import label
 
 # %% ../../nbs/api/plots/dynamics.ipynb #f298203f
 _LOSS = "Loss against the baseline (%)"
 _MOST_TURBINES = 30
-
-
-def _nothing(title: str) -> Figure:
-    figure, (axis,) = panels(height=0.6)
-    axis.set(title=f"{title}: nothing could be assessed")
-    axis.set_axis_off()
-    return figure
 
 
 def _intervals(axis: Axes, rows: pd.DataFrame, names: list[str]) -> None:
@@ -45,7 +38,7 @@ def _intervals(axis: Axes, rows: pd.DataFrame, names: list[str]) -> None:
 def severities(dynamics: pd.DataFrame) -> Figure:
     """Each component's loss with its 95% interval, from the `dynamics` table. Red is `aged`."""
     if dynamics.empty or dynamics["severity_pct"].isna().all():
-        return _nothing("Loss by component")
+        return blank("Loss by component: nothing could be assessed.")
     figure, (axis,) = panels(height=2.2)
     _intervals(axis, dynamics, [label(name).capitalize() for name in dynamics["component"]])
     axis.set(title="Loss by component, with 95% intervals (red: aged)", xlabel=_LOSS)
@@ -56,7 +49,7 @@ def severities(dynamics: pd.DataFrame) -> Figure:
 def fleet_severities(dynamics: pd.DataFrame) -> Figure:
     """The turbines that could be assessed, worst first and at most 30, with a panel for each component."""
     if dynamics.empty or dynamics["severity_pct"].isna().all():
-        return _nothing("Loss by component")
+        return blank("Loss by component: nothing could be assessed.")
     worst = dynamics.groupby("turbine")["low"].max().dropna().sort_values(ascending=False, kind="stable")
     shown, components = worst.index[:_MOST_TURBINES], dynamics.groupby("component", sort=False)
     figure, axes = panels(len(components), columns=len(components), height=1.3 + 0.2 * len(shown), sharex=True)
@@ -74,7 +67,7 @@ def fleet_severities(dynamics: pd.DataFrame) -> Figure:
 def trends(dynamics_trend: pd.DataFrame) -> Figure:
     """Each component's loss in runs of hours. The scatter of the baseline's points is the gauge's noise."""
     if dynamics_trend.empty:
-        return _nothing("Loss over time")
+        return blank("Loss over time: nothing could be assessed.")
     figure, (axis,) = panels()
     axis.axhline(0, color="0.3", linewidth=0.8)
     named = dynamics_trend.assign(component=dynamics_trend["component"].map(label))
@@ -88,7 +81,7 @@ def trends(dynamics_trend: pd.DataFrame) -> Figure:
 def pitch_speeds(dynamics_pitch_speeds: pd.DataFrame) -> Figure:
     """How often the pitch moved at each speed. The pile at the right is the drive's limit."""
     if dynamics_pitch_speeds.empty:
-        return _nothing("Pitch speeds")
+        return blank("Pitch speeds: nothing could be assessed.")
     figure, (axis,) = panels()
     speeds = dynamics_pitch_speeds.iloc[1:]  # the bin at zero is half as wide as the rest
     axis.plot(speeds["speed_deg_s"], speeds["baseline_pct"], color=GREY, label="Baseline")
@@ -109,7 +102,7 @@ _POLYNOMIALS = {
 def arx_shifts(dynamics_arx: pd.DataFrame) -> Figure:
     """The shift of each coefficient with its 95% interval, for the model with pitch if there is one."""
     if dynamics_arx.empty:
-        return _nothing("ARX shifts")
+        return blank("ARX shifts: nothing could be assessed.")
     model = dynamics_arx[dynamics_arx["model"] == dynamics_arx["model"].iloc[-1]].groupby("polynomial", sort=False)
     figure, axes = panels(len(model), columns=len(model), height=2.4)
     for axis, (polynomial, rows) in zip(axes, model, strict=True):

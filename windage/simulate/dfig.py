@@ -17,7 +17,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError, suggestion
-from .wind import Wind, correlated_noise
+from .noise import correlated_noise
+from .wind import Wind
 
 # %% ../../nbs/api/simulate/dfig.ipynb #61793a0b
 _AGEING = {
