@@ -50,10 +50,10 @@ def assert_same_tables():
         keys = [name for name in ("turbine", "time", "horizon_min", "signal", "component") if name in table]
         return table.sort_values(keys, ignore_index=True)
 
-    def compare(first, second, without=()):
+    def compare(first, second):
         names = sorted(path.name for path in (first / "tables").iterdir())
         assert names == sorted(path.name for path in (second / "tables").iterdir())
-        for name in set(names) - set(without):
+        for name in names:
             tables = read(first / "tables" / name), read(second / "tables" / name)
             pd.testing.assert_frame_equal(*tables, rtol=1e-4, atol=1e-3, obj=name)
 

@@ -92,12 +92,7 @@ def test_updates_give_the_tables_of_a_full_run(farm, full, tmp_path, monkeypatch
     windage.update(tmp_path, overlapping, status=log, reports=False, jobs=1)
     _, (last_day, log) = split(farm, "2020-04-19")
     windage.update(tmp_path, last_day, status=log, reports=False, jobs=1)
-    assert_same_tables(tmp_path, full, without=["quality.csv"])
-    repeated = (overlapping["time"] < "2020-03-20 13:30").sum()
-    updated, whole = read(tmp_path, "quality.csv"), read(full, "quality.csv")
-    is_repeat = updated["reason"] == "duplicate"
-    assert updated.loc[is_repeat & (updated["signal"] == "time"), "rows"].sum() == repeated
-    pd.testing.assert_frame_equal(updated[~is_repeat].reset_index(drop=True), whole)
+    assert_same_tables(tmp_path, full)
 
     before = contents(tmp_path)
     forbid(monkeypatch, "score", "conclude", "score_farm")
@@ -110,6 +105,26 @@ def test_a_corrected_row_replaces_the_stored_one(farm, copied):
     run = windage.update(copied, row.assign(gearbox_oil_temp=33.25), reports=False, jobs=1)
     assert run.rows("T01").loc[row["time"].item(), "gearbox_oil_temp"] == 33.25
     assert len(run.rows("T01")) == (farm.data["turbine"] == "T01").sum()
+    assert run.table("quality").query("reason == 'conflicting_duplicate'")["rows"].tolist() == [1]
+
+
+def test_a_file_that_comes_back_after_a_correction_is_read_again(farm, tmp_path):
+    rows, file, out = farm.data.head(500)[["turbine", "time", "power"]], tmp_path / "today.parquet", tmp_path / "out"
+    windage.run(rows, out, only=[], reports=False, jobs=1)
+    for power in (111, 222, 111):
+        rows.tail(1).assign(power=power).to_parquet(file)
+        assert windage.update(out, file, reports=False, jobs=1).rows("T01")["power"].iloc[-1] == power
+    run = windage.update(out, site={"timezone": "Europe/Paris"}, reports=False, jobs=1)
+    assert any("timezone changed in an update" in notice for notice in run.notices)
+
+
+def test_reports_are_kept_until_the_results_move_on(farm, tmp_path, contents):
+    rows = farm.data.head(500)[["turbine", "time", "power"]]
+    windage.run(rows.head(400), tmp_path, only=[], jobs=1)
+    before = contents(tmp_path)
+    assert windage.update(tmp_path, jobs=1).reports == "current" and contents(tmp_path) == before
+    assert windage.update(tmp_path, rows, reports=False, jobs=1).reports == "stale"
+    assert (tmp_path / "turbines/T01.html").read_bytes() == before["turbines/T01.html"]
 
 
 def test_the_same_run_again_does_no_work(farm, copied, monkeypatch, contents):

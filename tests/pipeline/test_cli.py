@@ -75,3 +75,12 @@ def test_a_failed_turbine_gives_status_1(command, farm, monkeypatch):
     result = command(f"run {farm.file} --out out --only dynamics --no-reports --jobs 1")
     assert result.exit_code == 1 and "T01: Fitting failed. ZeroDivisionError" in result.output
     assert set(pd.read_csv("out/tables/dynamics.csv")["turbine"]) == {"T02", "T03"}
+
+
+def test_daily_files_share_the_date_order_that_one_of_them_shows(command, tmp_path):
+    for day in ("12/01/2020", "13/01/2020", "02/03/2020"):
+        rows = "".join(f"T1,{day} {hour:02}:00,{100 + hour}\n" for hour in range(24))
+        (tmp_path / f"{day[3:5]}-{day[:2]}.csv").write_text(f"turbine,time,power\n{rows}")
+    assert command("run 01-*.csv --out out --only dynamics --no-reports --jobs 1").exit_code == 0
+    assert command("update out 03-02.csv --no-reports --jobs 1").exit_code == 0
+    assert pd.read_csv("out/tables/turbines.csv")["last"].tolist() == ["2020-03-02T23:00:00Z"]

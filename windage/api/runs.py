@@ -96,22 +96,25 @@ def _render(desk: Desk, manifest: dict[str, Any], workers: Workers, template: Pa
     return list(rendered.files)
 
 
+def _unchanged(manifest: Mapping[str, Any], earlier: Mapping[str, Any]) -> bool:
+    """Whether the last reports are whole and still show these results."""
+    same = all(earlier[key] == manifest[key] for key in ("results", "settings", "notices", "turbines", "report_error"))
+    return same and bool(earlier["reports"] == "current")
+
+
 def _keep_reports(desk: Desk, manifest: dict[str, Any], earlier: Mapping[str, Any]) -> list[str]:
     """Carry the last reports over, and say whether the tables have moved on since."""
     pages = [path for path in inventory(desk.folder) if path.startswith(("turbines/", "index."))]
     pages = [path for path in pages if (desk.folder / path).is_file()]
     desk.keep(pages)
-    unchanged = all(earlier[key] == manifest[key] for key in ("results", "inputs", "settings"))
-    manifest["reports"] = (earlier["reports"] if unchanged else "stale") if pages else "none"
+    manifest["reports"] = ("current" if _unchanged(manifest, earlier) else "stale") if pages else "none"
     return pages
 
 
 def _finish(desk: Desk, request: Request, workers: Workers, reports: bool, template: Path | None) -> None:
     manifest, files = batch.build(desk, request, workers)
     earlier = request.earlier
-    if earlier and earlier["reports"] == "current" and not template and not request.again:
-        reports &= any(earlier[key] != manifest[key] for key in ("results", "inputs", "settings", "turbines"))
-    if reports:
+    if reports and (not earlier or template or request.again or not _unchanged(manifest, earlier)):
         files += _render(desk, manifest, workers, template)
     elif earlier:
         files += _keep_reports(desk, manifest, earlier)

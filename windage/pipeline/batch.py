@@ -28,7 +28,7 @@ from .tasks import Job
 from .workers import Failure, Tasks, Workers, with_progress
 from ..scada.writing import write_csv
 from ..site import Site
-from ..store.files import digest, write_json
+from ..store.files import digest, read_json, write_json
 from ..store.folder import FORMAT_VERSION, MANIFEST
 from ..store.receipts import Desk, Receipt, code_fingerprint
 from ..store.series import write_frame
@@ -72,7 +72,7 @@ def _fit(batch: _Batch, intake: Intake) -> tuple[list[list[str]], dict[str, str]
             turbine, peers = turbines[name], stages.peers_of(name, names)
             peer_ids = tuple(ids[peer] for peer in peers)
             farm[name] = Stored(job.desk.draft, ids[name], turbine, intake.span_of(turbine), pool, peer_ids)
-            baselines[name] = [described[one][0] for one in (name, *peers)]  # a baseline holds its peers' stops too
+            baselines[name] = [described[name], [described[peer][0] for peer in peers]]  # it holds their stops too
         members = stages.pool_members([replace(one) for one in farm.values()], job.settings)
         pool_key = digest(job.key, [baselines[name] for name in members])
         work[tuple(names)] = partial(tasks.fit_pool, job, pool, [farm[name] for name in members], pool_key)
@@ -219,9 +219,10 @@ def build(desk: Desk, request: Request, workers: Workers) -> tuple[dict[str, Any
             "analyses": names,
         },
         "inputs": intake.inputs,
+        "date_order": intake.date_order,
         "remarks": intake.account.remarks,
         "notices": intake.account.notices + period_notices(intake.span, asked),
         "turbines": {name: _turbine_entry(batch, name, id_) for name, id_ in sorted(intake.ids.items())},
     }
     write_json(desk.draft / MANIFEST, manifest, indent=1)
-    return manifest, files + [path for work in set(batch.done) for path in desk.made(work)]
+    return read_json(desk.draft / MANIFEST), files + [path for work in set(batch.done) for path in desk.made(work)]

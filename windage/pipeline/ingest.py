@@ -79,6 +79,16 @@ def _total(stored: list[list[Any]], new: pd.DataFrame) -> list[list[Any]]:
 _NOTHING = Receipt("", {"scada": []}, facts={"columns": [], "counts": [], "first": None, "last": None})
 
 
+def _overlaid(held: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`held` rows with `new` on top. To send a held row again is no fault of the data, so only a change is counted."""
+    if held.empty:
+        return tidy(new)
+    is_held = new["time"].isin(held["time"])
+    (fresh, dropped), (again, _) = tidy(new[~is_held]), tidy(new[is_held])
+    rows, changed = tidy(join([held, again, fresh]))
+    return rows, join([dropped, changed[changed["reason"] != "duplicate"]])
+
+
 def _merge_rows(desk: Desk, id_: str, old: Receipt, new: pd.DataFrame) -> tuple[Receipt, pd.DataFrame]:
     """The stored rows with `new` merged in, and counts of repeats. Only the parts that `new` reaches are rewritten."""
     kept, reopened = split_parts(old.files["scada"], new["time"].min()) if len(new) else (old.files["scada"], [])
@@ -86,7 +96,7 @@ def _merge_rows(desk: Desk, id_: str, old: Receipt, new: pd.DataFrame) -> tuple[
     row_days = {day: half for day, both in old.days.items() if (half := both.partition(":")[0])}
     if new.empty:
         return Receipt("", {"scada": kept}, row_days, old.facts), Account().counts()
-    rows, dropped = tidy(join([read_parts(desk.folder, reopened), new]))
+    rows, dropped = _overlaid(read_parts(desk.folder, reopened), new)
     columns = sorted({*old.facts["columns"], *rows.columns} - {"time", "turbine"})
     rows = rows.reindex(columns=["time", *columns]).astype(dict.fromkeys(columns, "float32"))
     facts = {
@@ -117,9 +127,8 @@ def store_rows(
     old = (read_receipt(desk.folder, work) if add else None) or _NOTHING
     rows, dropped = _merge_rows(desk, id_, old, collect(spools))
     if "log" in old.files:
-        held, repeats = read_log(desk.folder, id_), Account()
-        log = read_status([held, log], account=repeats) if len(log) else held
-        unread = join([unread, repeats.counts()])
+        held = read_log(desk.folder, id_)
+        log = read_status([held, log]) if len(log) else held
     files = dict(rows.files)
     if len(log):
         files["log"] = [f"data/turbines/{id_}/log.parquet"]

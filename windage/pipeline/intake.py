@@ -7,9 +7,11 @@ __all__ = ['Request', 'Intake', 'take_in']
 
 # %% ../../nbs/api/pipeline/intake.ipynb #627525c9
 import shutil
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -27,8 +29,8 @@ from ..scada.keys import check_turbines
 from ..scada.names import align
 from ..scada.record import Turbine, empty_log
 from ..scada.status import read_status
-from ..scada.survey import nothing_found
-from ..site import Site
+from ..scada.survey import nothing_found, with_date_order
+from ..site import Site, load_site
 from ..store.files import turbine_ids
 from ..store.receipts import Desk, read_receipt
 
@@ -59,6 +61,7 @@ class Intake:
     stamps: dict[str, tuple[pd.Timestamp, pd.Timestamp]]
     logged: Period | None
     inputs: list[dict[str, str]]
+    date_order: str | None
     account: Account
 
     @property
@@ -80,14 +83,26 @@ def _all(workers: Workers, title: str, tasks: Tasks) -> dict[Any, Any]:
 
 
 def _unseen(sources: Sequence[Source], role: str, inputs: list[dict[str, str]]) -> list[Source]:
-    """Those of `sources` that earlier runs have not listed in `inputs`, to which they are added."""
-    earlier, new = {tuple(entry.values()) for entry in inputs}, []
-    for source in sources:
-        entry = fingerprint(source) | {"role": role}
-        if tuple(entry.values()) not in earlier:
-            inputs.append(entry)
-            new.append(source)
-    return new
+    """Those of `sources` that are not the latest of their name in `inputs`, to which they are added."""
+    entries = [fingerprint(source) | {"role": role} for source in sources]
+    alike, hashes = Counter(entry["name"] for entry in entries), defaultdict(list)
+    for entry in inputs:
+        hashes[entry["name"], entry["role"]].append(entry["sha256"])
+    is_new = [entry["sha256"] not in hashes[entry["name"], role][-alike[entry["name"]] :] for entry in entries]
+    inputs.extend(compress(entries, is_new))
+    return list(compress(sources, is_new))
+
+
+_READING = {"timezone", "date_order", "stamp", "decimal", "encoding", "columns", "status"}
+
+
+def _note_new_reading(request: Request, account: Account) -> None:
+    before = load_site(request.earlier["settings"]["site"]) if request.earlier else request.site
+    if changed := sorted(key for key in _READING if getattr(before, key) != getattr(request.site, key)):
+        account.note(
+            f"The site file's {', '.join(changed)} changed in an update, and only files added since are read that way. "
+            "To read all of them anew, use `windage run`."
+        )
 
 
 def _held(desk: Desk, request: Request) -> tuple[dict[str, str], list[pd.DataFrame]]:
@@ -111,11 +126,16 @@ def take_in(desk: Desk, request: Request, workers: Workers) -> Intake:
     earlier, site, account, sources = request.earlier or {}, request.site, Account(), request.sources
     account.adopt(earlier.get("remarks", {}))
     account.adopt(sources.remarks)
+    _note_new_reading(request, account)
     inputs = list(earlier.get("inputs", []))
     data, logs = _unseen(sources.data, "data", inputs), _unseen(sources.logs, "status", inputs)
     held, held_logs = _held(desk, request)
     log = read_status([*held_logs, *logs], site, account) if held_logs or logs else empty_log()
-    work = {n: partial(spool, source, site, desk.draft / "spool" / str(n)) for n, source in enumerate(data)}
+    order = sources.date_order or earlier.get("date_order")
+    work = {
+        n: partial(spool, source, with_date_order(site, order), desk.draft / "spool" / str(n))
+        for n, source in enumerate(data)
+    }
     spools: dict[str, list[Path]] = {name: [] for name in held}
     for files, read in _all(workers, "Reading", work).values():
         account.adopt(read.remarks)
@@ -138,4 +158,4 @@ def take_in(desk: Desk, request: Request, workers: Workers) -> Intake:
         account.add_counts(one.dropped.assign(turbine=name))
     stamps = {name: one.stamps for name, one in stored.items() if one.stamps}
     starts = [start for one in stored.values() for start in one.log_starts]
-    return Intake(site, ids, stamps, log_span(pd.Series(starts)) if starts else None, inputs, account)
+    return Intake(site, ids, stamps, log_span(pd.Series(starts)) if starts else None, inputs, order, account)

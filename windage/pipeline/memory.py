@@ -33,7 +33,7 @@ from ..scada.names import align
 from ..scada.reading import read_scada
 from ..scada.record import Record, Turbine, describe_turbine, empty_log, forced_starts
 from ..scada.status import read_status
-from ..scada.survey import Inputs
+from ..scada.survey import Inputs, with_date_order
 from ..site import SiteLike, load_site
 from ..store.series import within
 
@@ -122,7 +122,8 @@ def analyse(
     stages.check(analyses, site)
     sources = gather(data, status, site)
     account.adopt(sources.remarks)
-    groups = read_scada(sources.data, site, account).groupby("turbine") if sources.data else ()
+    dated = with_date_order(site, sources.date_order)
+    groups = read_scada(sources.data, dated, account).groupby("turbine") if sources.data else ()
     raws = {str(name): rows.drop(columns="turbine").reset_index(drop=True) for name, rows in groups}
     log, site = align(raws, read_status(sources.logs, site, account) if sources.logs else empty_log(), site, account)
     logged = log_span(log["start"]) if len(log) else None

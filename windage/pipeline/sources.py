@@ -8,7 +8,6 @@ __all__ = ['Source', 'Sources', 'gather']
 # %% ../../nbs/api/pipeline/sources.ipynb #5b499292
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ import pandas as pd
 
 from ..scada.account import Account
 from ..scada.status import log_files
-from ..scada.survey import Inputs, discover
+from ..scada.survey import Inputs, discover, each
 from ..site import Site
 
 # %% ../../nbs/api/pipeline/sources.ipynb #1fabdfc9
@@ -25,15 +24,19 @@ Source = Path | pd.DataFrame
 
 @dataclass(frozen=True)
 class Sources:
-    """Files and frames of data and of status logs, with an `Account`'s remarks on what was passed over."""
+    """Files and frames of data and of status logs, with an `Account`'s remarks on what was passed over.
+
+    `date_order` is what some data files show of their dates, for those that do not show it themselves.
+    """
 
     data: Sequence[Source]
     logs: Sequence[Source]
     remarks: Mapping[str, list[str]]
+    date_order: Any = None
 
 
 def _frames_and_paths(given: Inputs | None) -> tuple[list[Source], list[Any]]:
-    items = [] if given is None else [given] if isinstance(given, str | PathLike | pd.DataFrame) else list(given)
+    items = [] if given is None else each(given)
     frames: list[Source] = [item for item in items if isinstance(item, pd.DataFrame) and not item.empty]
     return frames, [item for item in items if not isinstance(item, pd.DataFrame)]
 
@@ -41,10 +44,12 @@ def _frames_and_paths(given: Inputs | None) -> tuple[list[Source], list[Any]]:
 def gather(data: Inputs | None, status: Inputs | None, site: Site) -> Sources:
     """Expand folders and globs. A status log that lies among the data is taken as a log."""
     account, (tables, paths), (logs, log_paths) = Account(), _frames_and_paths(data), _frames_and_paths(status)
+    order = None
     if paths:
         found = discover(paths, site, account)
         tables += [path.absolute() for path in found.data]
         log_paths += found.logs
+        order = found.date_order
     if log_paths:
         logs += [path.absolute() for path in log_files(log_paths, site, account)]
-    return Sources(tables, logs, account.remarks)
+    return Sources(tables, logs, account.remarks, order)

@@ -183,7 +183,7 @@ def conclude_farm(analyses: Sequence[Analysis], farm: Sequence[Scored], settings
             joined = join([*(turbine.table(name) for turbine in farm), tables.get(name, pd.DataFrame())])
             tables[name] = joined.reindex(columns=[*required, *joined.columns.difference(required, sort=False)])
     findings = tables["findings"]
-    tables["findings"] = findings.sort_values(["level", "score"], ascending=[True, False], ignore_index=True)
+    tables["findings"] = findings.sort_values("score", ascending=False, kind="stable", ignore_index=True)
     return tables
 
 

@@ -62,13 +62,12 @@ def describe(job: Job, name: str, id_: str) -> tuple[str, dict[str, Any]]:
     rows = desk.receipt(f"turbines/{id_}/rows")
     key = digest(job.key, name, rows.facts["columns"], days_before(rows.days, baseline.end))
     if not desk.reuse(work, key):
-        raw = _raw(desk, id_, baseline)
-        if raw.empty:  # Without a baseline, the ratings can only come from all the rows.
-            raw, key = _raw(desk, id_, None), digest(key, rows.days)
+        raw, days = _raw(desk, id_, baseline), {}
+        if raw.empty:  # Without a baseline, the ratings can only come from all the rows, and are inferred every time.
+            raw, days = _raw(desk, id_, None), rows.days
         turbine = describe_turbine(name, raw, job.settings.site.for_turbine(name))
-        desk.sign(work, Receipt(key, facts=turbine_to_json(turbine)))
-    receipt = desk.receipt(work)
-    return receipt.key, receipt.facts
+        desk.sign(work, Receipt(key, days=days, facts=turbine_to_json(turbine)))
+    return key, desk.receipt(work).facts
 
 
 def _others(one: Stored) -> pd.DataFrame:

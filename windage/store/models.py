@@ -77,4 +77,7 @@ def save_model(path: Path, model: Any) -> None:
 def load_model(path: Path) -> Any:
     """Read what `save_model` wrote."""
     with np.load(path, allow_pickle=False) as arrays:
-        return _decode(json.loads(arrays["structure"].tobytes()), arrays)
+        try:
+            return _decode(json.loads(arrays["structure"].tobytes()), arrays)
+        except (ImportError, AttributeError, TypeError) as error:
+            raise InputError(f"{path} is from another version of windage. `windage update` fits it again.") from error
