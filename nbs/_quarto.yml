@@ -32,13 +32,32 @@ website:
           - tutorials/limits.md
           - tutorials/architecture.md
       - section: Modules
-        contents: api/**/index.md
+        contents:
+          - api/index.md
+          - api/api/index.md
+          - api/scada/index.md
+          - api/simulate/index.md
+          - api/stats/index.md
+          - api/models/index.md
+          - api/normal/index.md
+          - api/ageing/index.md
+          - api/ageing/dynamics/index.md
+          - api/health/index.md
+          - api/outage/index.md
+          - api/dispatch/index.md
+          - api/store/index.md
+          - api/pipeline/index.md
+          - api/pipeline/analyses/index.md
+          - api/plots/index.md
+          - api/reports/index.md
+          - api/reports/sections/index.md
 
 format:
   html:
     theme: default
     css: styles.css
     toc: true
+    toc-expand: true
     html-math-method: mathml
     code-overflow: scroll
     html-table-processing: none

@@ -259,6 +259,7 @@ def test_the_explorer_works_in_jupyterlab(lab, tab):
     tab.set_default_timeout(patience)
     tab.goto(lab)
     tab.wait_for_function("window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'")
+    tab.evaluate("Promise.all([jupyterapp.restored, jupyterapp.shell.currentWidget.context.ready]).then(() => true)")
     tab.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
     tab.get_by_label("Turbine", exact=True).select_option(label=WELL)
     tab.get_by_label("Signal", exact=True).select_option(label="Wind speed")

@@ -42,7 +42,9 @@ def write_template(path, *sources):
 
 def running_kernels(parent=None):
     return [
-        child for child in psutil.Process(parent).children(recursive=True) if "ipykernel" in " ".join(child.cmdline())
+        child
+        for child in psutil.Process(parent).children(recursive=True)
+        if "ipykernel" in str(child.as_dict(["cmdline"]))
     ]
 
 

@@ -7,16 +7,16 @@ __all__ = ['plot_states', 'plot_coverage', 'plot_signal']
 
 # %% ../../nbs/api/plots/quality.ipynb #2027d4c4
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.dates import date2num
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
 from ..periods import DAY
 from .theme import AMBER, BLUE, GREY, RED, panels, short, themed
+from ..scada.resampling import infer_step
 from ..signals import describe, label
 
 # %% ../../nbs/api/plots/quality.ipynb #0044fdfa
@@ -29,13 +29,15 @@ _STATES = {
 }
 
 
-def _per_day(states: pd.DataFrame, by: str) -> tuple[pd.DataFrame, NDArray[np.float64]]:
+def _per_day(states: pd.DataFrame, by: str) -> tuple[pd.DataFrame, Any]:
     """The mean rows a day in bins of whole days, with a column for each value of `by`; and the bins' edges."""
     first, days = states["time"].min(), (states["time"] - states["time"].min()) // DAY
     width = 1 + int(days.max()) // _MOST_BINS
     edges = np.append(np.arange(0, days.max() + 1, width), days.max() + 1)
     sums = states.groupby([days // width, by], observed=True)["rows"].sum().unstack(fill_value=0)
-    return sums.reindex(range(len(edges) - 1), fill_value=0).div(np.diff(edges), axis=0), date2num(first) + edges
+    return sums.reindex(range(len(edges) - 1), fill_value=0).div(
+        np.diff(edges), axis=0
+    ), first.to_datetime64() + edges * np.timedelta64(1, "D")
 
 
 @themed
@@ -46,10 +48,10 @@ def plot_states(states: pd.DataFrame, step_s: float) -> Figure:
     bottom = np.zeros(len(rows))
     for name, (colour, reasons) in _STATES.items():
         share = 100 * rows.filter(items=reasons).sum(axis=1).to_numpy() * step_s / DAY.total_seconds()
-        axis.stairs(bottom + share, edges, baseline=bottom, fill=True, color=colour, linewidth=0, label=name)
+        lower, upper = np.append(bottom, 0), np.append(bottom + share, 0)
+        axis.fill_between(edges, lower, upper, step="post", color=colour, linewidth=0, label=name)
         bottom = bottom + share
     axis.set(ylabel="Share of the time (%)", ylim=(0, 100), xlim=edges[[0, -1]])
-    axis.xaxis_date()
     figure.legend(loc="outside upper left", ncols=len(_STATES))
     return figure
 
@@ -64,7 +66,6 @@ def plot_coverage(states: pd.DataFrame, turbines: pd.DataFrame) -> Figure:
     mesh = axis.pcolormesh(edges, np.arange(len(steps) + 1), absent.to_numpy().T, cmap="Oranges", vmin=0, vmax=100)
     axis.set_yticks(np.arange(len(steps)) + 0.5, map(short, steps.index))
     axis.invert_yaxis()
-    axis.xaxis_date()
     axis.grid(False)
     axis.set_title(f"The {len(steps)} least complete of {len(turbines)} turbines" * (len(turbines) > len(steps)))
     figure.colorbar(mesh, label="Rows absent (%)", aspect=4 * figure.get_figheight() ** 1.2, pad=0.015)
@@ -81,18 +82,23 @@ def _axis_label(signal: str) -> str:
 
 def _draw_course(axis: Axes, values: pd.Series, name: str, peers: Sequence[pd.Series]) -> None:
     times = pd.DatetimeIndex(values.index)
-    step = pd.Timedelta((times[1:] - times[:-1]).median()) if len(times) > 1 else DAY
-    width = step * (1 + (times[-1] - times[0]) // step // _MOST_POINTS)
+    step = infer_step(times)
+    width = step * (1 + int((times.max() - times.min()) / step) // _MOST_POINTS)
     for place, peer in enumerate(peer for peer in peers if len(peer)):
         means = peer.resample(width).mean()
         axis.plot(
-            date2num(means.index), means, color=GREY, linewidth=0.6, alpha=0.7, label=None if place else "Neighbours"
+            means.index.to_numpy("datetime64[us]"),
+            means,
+            color=GREY,
+            linewidth=0.6,
+            alpha=0.7,
+            label=None if place else "Neighbours",
         )
     own = values.resample(width).agg(["min", "mean", "max"])
-    axis.fill_between(date2num(own.index), own["min"], own["max"], color=BLUE, alpha=0.2, linewidth=0)
-    axis.plot(date2num(own.index), own["mean"], ".-", color=BLUE, linewidth=1, markersize=1.5, label="This turbine")
+    stamps = own.index.to_numpy("datetime64[us]")
+    axis.fill_between(stamps, own["min"], own["max"], color=BLUE, alpha=0.2, linewidth=0)
+    axis.plot(stamps, own["mean"], ".-", color=BLUE, linewidth=1, markersize=1.5, label="This turbine")
     axis.set_title(short(name))
-    axis.xaxis_date()
     axis.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
 
 

@@ -6,7 +6,8 @@
 __all__ = ['Format', 'Block', 'tag', 'note', 'bullets', 'folded', 'counted', 'listed', 'named', 'chance', 'badge',
            'with_interval', 'table', 'Chart', 'image', 'style', 'wrapped', 'Section']
 
-# %% ../../nbs/api/reports/blocks.ipynb #c107b8c3
+# %% ../../nbs/api/reports/blocks.ipynb #c307405b
+import re
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 def tag(name: str, *content: object, **attributes: object) -> Markup:
     """An element. Content and attributes are escaped unless they are `Markup`; `kind` sets the class."""
     pairs = [Markup(' {}="{}"').format({"kind": "class"}.get(k, k), v) for k, v in attributes.items() if v]
-    return Markup("<{0}{1}>{2}</{0}>").format(name, Markup().join(pairs), Markup().join(content))
+    return Markup("<{0}{1}>{2}</{0}>").format(name, Markup().join(pairs), Markup().join(map(escape, content)))
 
 
 def note(text: object) -> Markup:
@@ -49,7 +50,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def listed(items: Sequence[object], most: int = 6) -> Markup:
+def listed(items: Sequence[str], most: int = 6) -> Markup:
     """`a, b and c`, cut short after `most` items."""
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1} others"]
@@ -155,6 +156,10 @@ def wrapped(html: Markup) -> Markup:
     return tag("div", html, kind="windage mathjax_ignore tex2jax_ignore")
 
 
+def _plain(html: Markup) -> str:
+    return Markup(re.sub(r"(?=</(?:p|li|t[dh]|h\d|summary)>)", " ", html)).striptags()
+
+
 @dataclass(frozen=True, repr=False)
 class Section:
     """A part of a page. It displays itself in Jupyter."""
@@ -162,7 +167,7 @@ class Section:
     blocks: tuple[Block, ...]
 
     def __repr__(self) -> str:
-        return "\n".join(f"[{b.name}: {b.caption}]" if isinstance(b, Chart) else b.striptags() for b in self.blocks)
+        return "\n".join(f"[{b.name}: {b.caption}]" if isinstance(b, Chart) else _plain(b) for b in self.blocks)
 
     def _outputs(self) -> Iterable[tuple[dict[str, Any], dict[str, Any]]]:
         """The data and metadata of each output: an image for a chart, and HTML for all that lies between charts."""
@@ -172,13 +177,7 @@ class Section:
                 html += block
                 continue
             if html:
-                yield (
-                    {
-                        "text/html": str(head + wrapped(html)),
-                        "text/plain": html.replace(Markup("><"), Markup("> <")).striptags(),
-                    },
-                    {},
-                )
+                yield {"text/html": str(head + wrapped(html)), "text/plain": _plain(html)}, {}
                 head = Markup()
             if block:
                 png, about = block.picture()

@@ -100,6 +100,7 @@ def explorer(results: Results) -> Any:
     first = widgets.DatePicker(value=max(month.start, results.span.start).date(), description="From")
     last = widgets.DatePicker(value=(month.end - DAY).date(), description="To")
     demand = widgets.IntSlider(80, min=0, max=100, step=5, description="Demand (%)", continuous_update=False)
+    demand.style.description_width = "initial"
 
     def period() -> Period:
         if first.value is None or last.value is None or min(first.value, last.value).year < 1900:  # still being typed

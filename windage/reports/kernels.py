@@ -38,7 +38,7 @@ class _Manager(AsyncKernelManager):
         super().__init__(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
         self.clients: list[AsyncKernelClient] = []
 
-    def client(self, **kwargs: Any) -> AsyncKernelClient:
+    def client(self, **kwargs: Any) -> AsyncKernelClient:  # type: ignore[override]
         self.clients.append(super().client(**kwargs))
         return self.clients[-1]
 

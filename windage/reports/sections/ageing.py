@@ -15,7 +15,7 @@ from markupsafe import Markup
 from ...plots import dynamics as dynamics_plots
 from ...plots.ageing import plot_against_load, plot_changes, plot_monthly
 from ...plots.criteria import plot_course, plot_criteria, plot_densities
-from ..blocks import Block, Chart, badge, counted, named, note, table, tag, with_interval
+from ..blocks import Block, Chart, Format, badge, counted, named, note, table, tag, with_interval
 from .findings import concerns, leading
 from ..view import View
 
@@ -70,7 +70,8 @@ def _change_table(view: View, changes: pd.DataFrame) -> Markup:
         rate=with_interval(changes, "rate_per_year", "+z.1f {unit}", "rate_low", "rate_high"),
         absolute=with_interval(changes, "absolute_change", "+z.1f {unit}", "absolute_low", "absolute_high"),
     )
-    columns = view.name_column("ageing") | {
+    columns: dict[str, tuple[str, Format]] = {
+        **view.name_column("ageing"),
         "quantity": ("Quantity", named),
         "verdict": ("Verdict", _verdict),
         "change": ("Current period's mean", ""),

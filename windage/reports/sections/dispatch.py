@@ -81,7 +81,7 @@ def answer(view: View) -> Markup:
 
 def _last_week(daily: pd.DataFrame) -> pd.DataFrame:
     windy = daily.loc[daily["hours"] > 0, "time"]
-    return daily[daily["time"] > windy.max() - _DAYS * DAY]
+    return daily[daily["time"].gt(windy.max() - _DAYS * DAY)]
 
 # %% ../../../nbs/api/reports/sections/dispatch.ipynb #550ef812
 def gain_table(view: View, daily: pd.DataFrame) -> Markup:

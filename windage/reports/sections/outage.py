@@ -38,7 +38,7 @@ def _now(view: View) -> pd.DataFrame:
     now = view.where("outage_now", horizon_min=_horizon(view))
     if now.empty or (now := now[now["probability"].notna()]).empty:
         return now
-    return now[now["time"] >= now["time"].max() - DAY].sort_values("probability", ascending=False)
+    return now[now["time"].ge(now["time"].max() - DAY)].sort_values("probability", ascending=False)
 
 
 def answer(view: View) -> Markup:
@@ -124,8 +124,7 @@ def _forecast(view: View) -> Iterator[Block]:
     if (forecasts := view.table("forecasts", period)).empty:
         return
     signals = forecasts.groupby("signal", observed=True)["probability"].max().fillna(0)
-    nearness = view.known("health", "nearness")
-    nearness = nearness.set_index("signal")["nearness"] if len(nearness) else pd.Series()
+    nearness = {row["signal"]: row["nearness"] for row in view.known("health", "nearness").to_dict("records")}
     signal = str(
         max(signals.index, key=lambda name: (name != "wind_speed", round(signals[name], 2), nearness.get(name, 0)))
     )
