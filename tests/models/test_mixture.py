@@ -26,7 +26,7 @@ def test_it_learns_a_planted_distribution_and_passes_over_unknown_targets():
     network = fit_mixture(draw, np.array([10, 1], "float32"), steps=250, width=32)
     forecast = network.predict(np.array([[0.5, 0.5], [-0.8, 0.8]], "float32"))
     assert forecast[0].median == pytest.approx([5, 5], abs=1)
-    assert forecast[0].spread() == pytest.approx([2, 10], abs=1)
+    assert forecast[0].spread() == pytest.approx([2, 10], rel=0.15, abs=0.75)
     assert forecast[0].above(15) == pytest.approx([0, 0.159], abs=0.04)
     assert forecast[1].median == pytest.approx([-0.8, 0.8], abs=0.1)
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -67,6 +69,21 @@ def test_a_neighbours_stop_raises_the_risk_where_turbines_stop_together():
     after = outage.reindex(log.loc[log["turbine"] == "A", "start"].dt.ceil("10min")).dropna(subset="probability")
     assert after["probability"].median() > 0.4 > 0.01 > outage["probability"].median()
     assert after["cause"].mode()[0] == "stops nearby"
+
+
+def test_what_starts_at_or_after_an_origin_changes_nothing_there(timeline_of):
+    storms = np.random.default_rng(0).uniform(0, 2000, 40)
+
+    def timeline(own, nearby):
+        alone = timeline_of(log=entries(own), period="2020-01-01/2020-03-31")
+        return replace(alone, record=replace(alone.record, others=entries(nearby)[["turbine", "start"]]))
+
+    model, origin = fit_hazard([timeline(storms + 0.6, storms)]), 100 * 6
+    quiet = stop_probability(model, timeline([1], [1]))[0]
+    for own, nearby in ([1, 100], [1]), ([1], [1, 100]):
+        chance = stop_probability(model, timeline(own, nearby))[0]
+        np.testing.assert_array_equal(chance[:, : origin + 1], quiet[:, : origin + 1])
+    assert chance[1, origin + 1] > 10 * quiet[1, origin + 1]
 
 
 def test_a_log_without_forced_stops_gives_no_hazard(timeline_of):

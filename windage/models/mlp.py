@@ -55,7 +55,7 @@ def _outputs(weights: "Tensor", data: "Tensor", logistic: bool) -> tuple["Tensor
 
 def _pieces(data: "Tensor") -> list["Tensor"]:
     """Stretches of rows that fit in the processor's cache."""
-    return [data[:, :, start : start + 512] for start in range(0, data.shape[2], 512)]
+    return [data[:, :, start : start + 1024] for start in range(0, data.shape[2], 1024)]
 
 
 def _squared_error(weights: "Tensor", data: "Tensor", logistic: bool) -> "Tensor":
@@ -74,14 +74,15 @@ def _normal_equations(weights: "Tensor", data: "Tensor", logistic: bool) -> "Ten
     for part in _pieces(data):
         active, output = _outputs(weights, part, logistic)
         nodes, slopes = active.shape[1], torch.empty(count, size + 1, part.shape[2])
-        through = (1 - active.square()).mul_(weights[:, -nodes - 1 : -1, None])
+        outward = weights[:, -nodes - 1 : -1, None]
+        through = torch.addcmul(outward, active.square(), outward, value=-1)
         torch.mul(
             through[:, :, None], part[:, None, :-1], out=slopes[:, : -nodes - 2].view(count, nodes, -1, part.shape[2])
         )
         slopes[:, -nodes - 2 : -2], slopes[:, -2] = active, 1
         if logistic:
             slopes *= (output * (1 - output))[:, None]
-        slopes[:, -1] = part[:, -1] - output
+        torch.sub(part[:, -1], output, out=slopes[:, -1])
         gram += slopes.bmm(slopes.mT)
     return gram
 

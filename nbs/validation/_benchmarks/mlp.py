@@ -1,10 +1,10 @@
 """32 networks of 8 tanh nodes on 25,000 rows each, against scikit-learn's MLPRegressor with L-BFGS.
 
 The samples are La Haute Borne's 4 turbines by 8 temperatures above 100 kW, with the published inputs; a turbine's
-rows are shuffled and 3,000 more are held out. scikit-learn gets standardised inputs and targets, for free. "Default" is its
-own stopping rule on float64. "Tuned" is float32 with the fewest iterations, from a ladder, at which its mean held-out
-RMSE is within 0.5% of its default's; the search is not timed. Ours must be within 0.5% of the default's too. Importing
-torch is not timed.
+rows are shuffled and 3,000 more are held out. scikit-learn gets standardised inputs and targets, for free.
+"Default" is its own stopping rule on float64. "Tuned" is float32 with the fewest iterations, from a ladder, at which
+its mean held-out RMSE is within 0.5% of its default's; the search is not timed. Ours must be within 0.5% of the
+default's too. Importing torch is not timed.
 """
 
 import warnings

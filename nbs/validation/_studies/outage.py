@@ -13,6 +13,10 @@ from common import DATA, save
 from sklearn.metrics import roc_auc_score
 
 import windage
+from windage.outage.history import fit_hazard, stop_probability
+from windage.outage.timeline import Timeline, clock_of, stamps
+from windage.periods import Period
+from windage.scada.record import Record
 from windage.signals import component_temperatures
 
 STEP, HORIZONS = pd.Timedelta("10min"), (10, 60)
@@ -175,6 +179,22 @@ def within_an_hour(results, table: str, **names: str) -> pd.DataFrame:
     return rows.rename(columns={column: name for name, column in names.items()})[["turbine", "time", *names]]
 
 
+def without_neighbours(results) -> pd.DataFrame:
+    """The same hazard, fitted and scored on records that hold no other turbine's stops."""
+    nothing, baseline = pd.DataFrame(index=pd.DatetimeIndex([], dtype="datetime64[us, UTC]")), results.settings.baseline
+
+    def timeline(one, span: Period) -> Timeline:
+        record = Record.clean(one.turbine, span, nothing, one.log[one.log["start"] < span.end])
+        return Timeline.of(record, clock_of(one.turbine, [60]))
+
+    hazard, parts = fit_hazard([timeline(one, baseline) for one in results.turbines.values()]), []
+    for name, one in results.turbines.items():
+        scored = timeline(one, Period(baseline.end, one.span.end))
+        chance = stop_probability(hazard, scored)[0][0]
+        parts.append(pd.DataFrame({"turbine": name, "time": stamps(scored.origins), "own log only": chance}))
+    return pd.concat(parts)
+
+
 def from_the_log(log: pd.DataFrame) -> None:
     results = windage.analyse(status=log, baseline="2016-04-15/2019-12-31", only="outage")
     names = log["turbine"].unique()
@@ -183,12 +203,13 @@ def from_the_log(log: pd.DataFrame) -> None:
     young = rows[rows["time"] < pd.Timestamp("2020-01-01", tz="UTC")]
     rows["time since the last outage"] = rows["age"].map(young.groupby("age")["event"].mean())
     rows = rows.merge(within_an_hour(results, "outage", default="probability"), on=["turbine", "time"])
+    rows = rows.merge(without_neighbours(results), on=["turbine", "time"])
     parts = {"all": rows, "without stops of any kind": rows[rows["running"]]}
     parts["without the three worst days"] = without_storms(rows)
     scores = [
         {"scored": scored} | log_scores(part, method, young["event"].mean())
         for scored, part in parts.items()
-        for method in ("time since the last outage", "default")
+        for method in ("time since the last outage", "own log only", "default")
     ]
     save("outage_log", pd.DataFrame(scores))
     save("outage_log_reliability", reliability(rows, "default"))
