@@ -181,7 +181,7 @@ def conclude_farm(analyses: Sequence[Analysis], farm: Sequence[Scored], settings
     for file, required in public_files(analyses).items():
         if (name := file.removesuffix(".csv")) != file:
             joined = join([*(turbine.table(name) for turbine in farm), tables.get(name, pd.DataFrame())])
-            tables[name] = joined.reindex(columns=[*required, *joined.columns.difference(required, sort=False)])
+            tables[name] = joined.reindex(columns=[*required, *joined.columns.difference(list(required), sort=False)])
     findings = tables["findings"]
     tables["findings"] = findings.sort_values("score", ascending=False, kind="stable", ignore_index=True)
     return tables

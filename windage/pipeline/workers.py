@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import loky
@@ -49,10 +50,15 @@ def _attempt(task: Callable[[], Any]) -> Any:
         return Failure(f"{type(error).__name__}: {error}", traceback.format_exc())
 
 
+def _loaded_torch() -> Any:
+    """Torch if it is in use, and None if not. Importing it waits for another thread that may be half way through."""
+    return import_module("torch") if "torch" in sys.modules else None
+
+
 def _limit_threads() -> Any:
     """Libraries that are loaded already are told; those that load later read the environment."""
     os.environ.update(_ONE_THREAD)
-    if torch := sys.modules.get("torch"):
+    if torch := _loaded_torch():
         torch.set_num_threads(1)
     return threadpool_limits(1)
 
@@ -61,7 +67,7 @@ def _limit_threads() -> Any:
 def one_thread() -> Iterator[None]:
     """Compute on one thread in this process, and give the caller's settings back afterwards."""
     before = {name: os.environ[name] for name in _ONE_THREAD if name in os.environ}
-    asked, torch = before.get("OMP_NUM_THREADS", ""), sys.modules.get("torch")
+    asked, torch = before.get("OMP_NUM_THREADS", ""), _loaded_torch()
     torch_threads = torch.get_num_threads() if torch else int(asked) if asked.isdigit() else loky.cpu_count(True)
     try:
         with _limit_threads():
@@ -70,7 +76,7 @@ def one_thread() -> Iterator[None]:
         for name in _ONE_THREAD:
             os.environ.pop(name, None)
         os.environ.update(before)
-        if torch := sys.modules.get("torch"):
+        if torch := _loaded_torch():
             torch.set_num_threads(max(1, torch_threads))
 
 
