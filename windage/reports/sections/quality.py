@@ -73,11 +73,11 @@ def quality(view: View) -> Iterator[Block]:
     daily = view.where("quality_daily", signal="state")
     if daily["time"].nunique() < 3:
         return
-    if view.is_fleet:
+    if view.is_fleet and records["coverage"].min() < 0.999:
         yield Chart(
             "coverage", "Where rows are absent. The darker, the more of them.", partial(plot_coverage, daily, records)
         )
-    else:
+    elif not view.is_fleet:
         caption = "The share of the time in each operating state. What is left blank has no rows."
         yield Chart("states", caption, partial(plot_states, daily, records["step_s"].iloc[0]))
 
