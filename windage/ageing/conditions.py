@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Conditions', 'comparable']
 
-# %% ../../nbs/api/ageing/conditions.ipynb #2027d4c4
-from collections.abc import Sequence
+# %% ../../nbs/api/ageing/conditions.ipynb #07ee8ff6
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,11 +36,16 @@ class Conditions:
     note: str
 
 
-def _narrowest(choices: Sequence[Conditions], periods: Sequence[_Mask]) -> Conditions:
+def _narrowest(choices: Iterable[Conditions], periods: Sequence[_Mask]) -> Conditions:
     """The first choice that leaves 100 samples in each period, else the first with 30, else the last."""
-    counts = [min(np.count_nonzero(choice.kept & period) for period in periods) for choice in choices]
-    enough = (choice for need in (100, 30) for choice, count in zip(choices, counts, strict=True) if count >= need)
-    return next(enough, choices[-1])
+    fair = None
+    for choice in choices:
+        count = min(np.count_nonzero(choice.kept & period) for period in periods)
+        if count >= 100:
+            return choice
+        if count >= 30 and fair is None:
+            fair = choice
+    return fair or choice
 
 
 def _at_wind(turbine: Turbine, width_ms: float) -> str:
@@ -88,16 +93,18 @@ def _shared_ambient(ambients: Sequence[NDArray[np.float64]], width_k: float) -> 
 
 def _bearing(samples: pd.DataFrame, periods: Sequence[_Mask], turbine: Turbine) -> Conditions:
     offset, ambient = samples["offset"].to_numpy(), samples["ambient_temp"].to_numpy(float)
-    count, choices = len(bearing_sensors(turbine)), []
+    count = len(bearing_sensors(turbine))
     sensors = f", mean of {count} sensors" if count > 1 else ""
-    for width_ms, width_k in _WINDOWS:
+
+    def window(width_ms: float, width_k: float) -> Conditions:
         kept, air = offset <= width_ms, "any ambient temperature, for want of ambient_temp"
         if "ambient_temp" in turbine.signals:
             centre = _shared_ambient([ambient[kept & period] for period in periods], width_k)
             kept &= (ambient >= centre - width_k) & (ambient <= centre + width_k)
             air = f"{centre:g} ± {width_k:g} °C ambient" if kept.any() else "like ambient temperatures"
-        choices.append(Conditions(kept, f"{_at_wind(turbine, width_ms)} and {air}{sensors}."))
-    return _narrowest(choices, periods)
+        return Conditions(kept, f"{_at_wind(turbine, width_ms)} and {air}{sensors}.")
+
+    return _narrowest((window(*widths) for widths in _WINDOWS), periods)
 
 # %% ../../nbs/api/ageing/conditions.ipynb #b3bfae46
 def _power_coefficient_note(turbine: Turbine) -> str:

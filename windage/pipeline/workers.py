@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Tasks', 'Outcomes', 'Workers', 'Failure', 'one_thread', 'in_process', 'with_progress', 'hire']
 
-# %% ../../nbs/api/pipeline/workers.ipynb #89ed1aae
+# %% ../../nbs/api/pipeline/workers.ipynb #0f65c6ce
+import gc
 import os
 import sys
 import threading
@@ -95,7 +96,9 @@ def with_progress(workers: Workers, title: str, tasks: Tasks) -> Outcomes:
 _DIED = "The worker process died, perhaps for want of memory."
 
 
-def _die_with(parent: int) -> None:
+def _start_worker(parent: int) -> None:
+    """Tie a worker's life to its parent's, and load the reader while the parent is still getting ready."""
+
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.2)
@@ -103,6 +106,8 @@ def _die_with(parent: int) -> None:
 
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
+    gc.set_threshold(100_000)  # at the default of 700, the collector keeps walking pandas' and torch's own objects
+    import_module("windage.pipeline.ingest")
 
 
 class _Processes:
@@ -113,7 +118,9 @@ class _Processes:
     def _start(self) -> Any:
         # loky takes a worker that grows for one that leaks, and loading torch alone would count as that.
         environment = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
-        return loky.ProcessPoolExecutor(self.jobs, initializer=_die_with, initargs=(os.getpid(),), env=environment)
+        pool = loky.ProcessPoolExecutor(self.jobs, initializer=_start_worker, initargs=(os.getpid(),), env=environment)
+        pool.submit(int)  # the first task starts the processes
+        return pool
 
     def stop(self) -> None:
         self.pool.shutdown(kill_workers=True)
