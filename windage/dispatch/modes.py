@@ -9,8 +9,8 @@ __all__ = ['WeibullCurve', 'fit_weibull_curve', 'mode_power', 'proportional', 'p
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # it loads scipy.optimize, which is slow, on first use
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import least_squares
 
 from ..errors import InputError, suggestion
 
@@ -58,7 +58,9 @@ def fit_weibull_curve(
         return np.asarray((curve(parameters).power_kw(wind[rows]) - power[rows]) / rated_power_kw)
 
     bounds = [1, 0.2 * rated_wind_ms], [12, 5 * rated_wind_ms]
-    return curve(least_squares(errors, [4, 0.75 * rated_wind_ms], bounds=bounds, loss="soft_l1", f_scale=0.03).x)
+    return curve(
+        scipy.optimize.least_squares(errors, [4, 0.75 * rated_wind_ms], bounds=bounds, loss="soft_l1", f_scale=0.03).x
+    )
 
 # %% ../../nbs/api/dispatch/modes.ipynb #1fcffe8c
 _AMOUNTS = {"baseline": 0.0, "derated": 0.8, "percentage": 0.8, "delta": 500.0}

@@ -9,8 +9,8 @@ __all__ = ['Arma', 'fit_arma']
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # it loads scipy.signal, which is slow, on first use
 from numpy.typing import ArrayLike, NDArray
-from scipy.signal import lfilter
 
 from ..errors import InputError
 
@@ -26,7 +26,7 @@ def _stretches(values: _Vector) -> list[slice]:
 def _filtered(numerator: ArrayLike, denominator: ArrayLike, values: _Vector, stretches: list[slice]) -> _Vector:
     result = np.full(len(values), np.nan)
     for stretch in stretches:
-        result[stretch] = lfilter(np.asarray(numerator), np.asarray(denominator), values[stretch])
+        result[stretch] = scipy.signal.lfilter(np.asarray(numerator), np.asarray(denominator), values[stretch])
     return result
 
 # %% ../../nbs/api/models/arma.ipynb #75765402
@@ -43,7 +43,7 @@ class Arma:
         """At each position, the forecast for `steps` later from the values up to it; NaN in a gap."""
         values = np.asarray(series, float) - self.mean
         ar, ma = np.r_[1, -np.array(self.ar)], np.r_[1, self.ma]
-        response = np.asarray(lfilter(ma, ar, np.r_[1, np.zeros(steps - 1)]))
+        response = np.asarray(scipy.signal.lfilter(ma, ar, np.r_[1, np.zeros(steps - 1)]))
         known = np.zeros(steps + max(len(ar), len(ma)))
         known[: len(ma)] = ma
         known[: steps + len(ar) - 1] -= np.convolve(response, ar)

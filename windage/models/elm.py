@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Elm', 'fit_elm', 'fit_ridge_elm']
 
-# %% ../../nbs/api/models/elm.ipynb #ffea02b3
-from collections.abc import Iterator
+# %% ../../nbs/api/models/elm.ipynb #71c9d7d3
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -42,7 +42,7 @@ class Elm:
         """One row of targets for each row of `inputs`; NaN where an input is."""
         x = _matrix(inputs)
         predicted = np.empty((self.output.shape[1], len(x)))
-        for rows, hidden in _layers(self, x):
+        for rows, hidden in _layers(self, x, _activate_without_torch):
             predicted[:, rows] = self.output.T @ hidden
         return predicted.T
 
@@ -52,20 +52,31 @@ def _matrix(values: ArrayLike) -> _Floats:
     return array[:, None] if array.ndim == 1 else array
 
 
-def _layers(elm: Elm, inputs: _Floats) -> Iterator[tuple[slice, _Floats]]:
-    """H transposed, in chunks of rows that fit the processor's cache. Each chunk overwrites the one before."""
+def _activate(weights: _Floats, line: _Floats, nodes: _Floats) -> None:
     import torch
 
+    torch.mm(torch.from_numpy(weights), torch.from_numpy(line), out=torch.from_numpy(nodes)).sigmoid_()
+
+
+def _activate_without_torch(weights: _Floats, line: _Floats, nodes: _Floats) -> None:
+    """The same sigmoid for predictions, since importing torch takes longer than scoring a day."""
+    np.tanh(np.matmul(weights / 2, line, out=nodes), out=nodes)
+    nodes += 1
+    nodes *= 0.5
+
+
+def _layers(elm: Elm, inputs: _Floats, activate: Callable[..., None] = _activate) -> Iterator[tuple[slice, _Floats]]:
+    """H transposed, in chunks of rows that fit the processor's cache. Each chunk overwrites the one before."""
     middle, half = (elm.high + elm.low)[:, None] / 2, (elm.high - elm.low)[:, None] / 2
     gain, first_node = np.divide(1, half, out=np.zeros_like(half), where=half > 0), 1 + len(half)
-    weights, layer = torch.tensor(np.vstack([elm.biases, elm.weights]).T), np.empty((0, 0))
+    weights, layer = np.vstack([elm.biases, elm.weights]).T.copy(), np.empty((0, 0))
     for start in range(0, len(inputs), _CHUNK_ROWS):
         chunk = inputs[start : start + _CHUNK_ROWS].T
         if layer.shape[1] != chunk.shape[1]:
             layer = np.ones((first_node + len(elm.biases), chunk.shape[1]))
         layer[1:first_node] = (chunk - middle) * gain
-        line, nodes = torch.from_numpy(layer[:first_node]), torch.from_numpy(layer[first_node:])
-        torch.mm(weights, line.clamp_(-3, 3).clamp(-1, 1) if elm.direct else line, out=nodes).sigmoid_()
+        line = layer[:first_node]
+        activate(weights, line.clip(-3, 3, out=line).clip(-1, 1) if elm.direct else line, layer[first_node:])
         yield slice(start, start + _CHUNK_ROWS), layer if elm.direct else layer[first_node:]
 
 # %% ../../nbs/api/models/elm.ipynb #f37def97

@@ -11,8 +11,8 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+import scipy  # it loads scipy.optimize, which is slow, on first use
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import nnls
 
 from .features import with_history
 
@@ -65,7 +65,7 @@ def fit_heat_curves(
         x, y = terms[rows], targets[name].to_numpy(float)[rows]
         centred = x - x.mean(axis=0)
         root = np.linalg.cholesky(centred.T @ centred + 1e-6 * len(x) * np.eye(x.shape[1]))
-        coefficients, _ = nnls(root.T, np.linalg.solve(root, centred.T @ y))
+        coefficients, _ = scipy.optimize.nnls(root.T, np.linalg.solve(root, centred.T @ y))
         *rises, per_ambient = coefficients.reshape(-1, len(_LOADS)).sum(axis=0)
         idle = y.mean() - x.mean(axis=0) @ coefficients
         curves[name] = HeatCurve(tuple(np.cumsum([idle, *rises]).tolist()), mean_ambient, float(per_ambient))

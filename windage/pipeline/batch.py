@@ -25,8 +25,7 @@ from .intake import Intake, Request, take_in
 from .plan import period_notices, settle
 from .stored import Stored, period_to_json, turbine_from_json, turbine_to_json
 from .tasks import Job
-from .workers import Failure, Tasks, Workers, with_progress
-from ..scada.writing import write_csv
+from .workers import Failure, Tasks, Workers, all_of, with_progress
 from ..site import Site
 from ..store.files import digest, read_json, write_json
 from ..store.folder import FORMAT_VERSION, MANIFEST
@@ -104,55 +103,36 @@ def _stretches(farm: Sequence[Stored], start: pd.Timestamp) -> list[Period]:
     return [Period(first, min(first + length, end)) for first in pd.date_range(start, end, freq=length) if first < end]
 
 
-def _score_farm(batch: _Batch, demand_key: str) -> dict[str, list[str]]:
-    job, farm = batch.job, [batch.alive[name] for name in sorted(batch.alive)]
+def _series_tasks(job: Job, farm: Sequence[Stored], demand_key: str) -> dict[str, Callable[[], None]]:
     stretches = _stretches(farm, job.settings.baseline.end.floor("D"))
-    keys = [
-        digest(demand_key, stretch, job.settings.site.model_dump(exclude={"dispatch": {"demand"}}))
-        for stretch in stretches
-    ]
+    site = job.settings.site.model_dump(exclude={"dispatch": {"demand"}})
+    keys = {stretch: digest(demand_key, stretch, site) for stretch in stretches}
     for one in farm:
         scored = job.desk.receipt(f"turbines/{one.id}/score")
-        keys = [
-            digest(key, scored.key, tasks.days_before(scored.days, s.end))
-            for key, s in zip(keys, stretches, strict=True)
-        ]
-    names = [f"farm/{stretch.start:%Y-%m-%d}" for stretch in stretches]
-    work = {
-        n: partial(tasks.score_farm, job, n, farm, s, key) for n, s, key in zip(names, stretches, keys, strict=True)
-    }
-    for _, outcome in with_progress(batch.workers, "Farm series", work):
-        if isinstance(outcome, Failure):
-            raise RunError(f"The farm step failed, so no results were written. {outcome.message}", outcome.trace)
-    batch.done += names
-    files: dict[str, list[str]] = {}
-    for work_name in names:
-        for name, paths in job.desk.receipt(work_name).files.items():
-            files.setdefault(name, []).extend(paths)
-    return files
+        keys = {span: digest(key, scored.key, tasks.days_before(scored.days, span.end)) for span, key in keys.items()}
+    names = {stretch: f"farm/{stretch.start:%Y-%m-%d}" for stretch in stretches}
+    return {name: partial(tasks.score_farm, job, name, farm, span, keys[span]) for span, name in names.items()}
 
 
 def _write_farm(batch: _Batch, demand_key: str) -> list[str]:
     """Write the farm's tables and series. Gives the CSV files, which no receipt lists."""
-    job, draft = batch.job, batch.job.desk.draft
-    files = _score_farm(batch, demand_key)
-    tables = stages.conclude_farm(job.analyses, [batch.alive[name] for name in sorted(batch.alive)], job.settings)
-    files |= tasks.write_tables(draft, "farm", tables)
+    job, farm = batch.job, [batch.alive[name] for name in sorted(batch.alive)]
+    series = _series_tasks(job, farm, demand_key)
+    files = all_of(batch.workers, "Farm", {"tables": partial(tasks.conclude_farm, job, farm), **series})["tables"]
+    for work in series:
+        for name, paths in job.desk.receipt(work).files.items():
+            files.setdefault(name, []).extend(paths)
     filled = {name for name, paths in files.items() if paths}
-    for one in batch.alive.values():
+    for one in farm:
         filled |= {name for name, paths in job.desk.receipt(f"turbines/{one.id}/score").files.items() if paths}
-    exported = []
-    for file, columns in stages.public_files(job.analyses).items():
-        name, _, kind = file.rpartition(".")
-        if kind == "csv":
-            exported.append(f"tables/{file}")
-            write_csv(tables[name], draft / exported[-1])
-        elif name not in filled:
+    public = stages.public_files(job.analyses)
+    for file, columns in public.items():
+        if (name := file.removesuffix(".parquet")) != file and name not in filled:
             files[name] = [f"tables/{file}/empty.parquet"]
-            write_frame(draft / files[name][0], stages.empty_series(columns))
+            write_frame(job.desk.draft / files[name][0], stages.empty_series(columns))
     job.desk.sign("farm/tables", Receipt("", {name: paths for name, paths in files.items() if paths}))
-    batch.done.append("farm/tables")
-    return exported
+    batch.done += ["farm/tables", *series]
+    return [f"tables/{file}" for file in public if file.endswith(".csv")]
 
 # %% ../../nbs/api/pipeline/batch.ipynb #d98d7b12
 _DEMAND = "data/demand.csv"

@@ -17,13 +17,13 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError, RunError
+from ..errors import InputError
 from ..periods import Period
 from .ingest import fingerprint, spool, store_rows
 from .plan import data_span, log_span, turbine_span
 from .sources import Source, Sources
 from .stored import read_log
-from .workers import Failure, Tasks, Workers, with_progress
+from .workers import Workers, all_of
 from ..scada.account import Account
 from ..scada.keys import check_turbines
 from ..scada.names import align
@@ -72,16 +72,7 @@ class Intake:
     def span_of(self, turbine: Turbine) -> Period:
         return turbine_span(turbine, self.stamps.get(turbine.name), self.logged or self.span)
 
-# %% ../../nbs/api/pipeline/intake.ipynb #64db311e
-def _all(workers: Workers, title: str, tasks: Tasks) -> dict[Any, Any]:
-    """The results of tasks of which none may fail, since rows would be lost."""
-    results = dict(with_progress(workers, title, tasks))
-    for key in tasks:
-        if isinstance(failure := results[key], Failure):
-            raise RunError(f"{title} failed, so no results were written. {failure.message}", failure.trace)
-    return {key: results[key] for key in tasks}
-
-
+# %% ../../nbs/api/pipeline/intake.ipynb #fb69b4dc
 def _unseen(sources: Sequence[Source], role: str, inputs: list[dict[str, str]]) -> list[Source]:
     """Those of `sources` that are not the latest of their name in `inputs`, to which they are added."""
     entries = [fingerprint(source) | {"role": role} for source in sources]
@@ -137,7 +128,7 @@ def take_in(desk: Desk, request: Request, workers: Workers) -> Intake:
         for n, source in enumerate(data)
     }
     spools: dict[str, list[Path]] = {name: [] for name in held}
-    for files, read in _all(workers, "Reading", work).values():
+    for files, read in all_of(workers, "Reading", work).values():
         account.adopt(read.remarks)
         account.add_counts(read.counts())
         for name, file in files.items():
@@ -152,7 +143,7 @@ def take_in(desk: Desk, request: Request, workers: Workers) -> Intake:
     for name, id_ in ids.items():
         own = entries.get(name, empty_log()).reset_index(drop=True), unread[unread["turbine"] == name]
         storing[name] = partial(store_rows, desk, id_, spools.get(name, []), *own, add=name in held)
-    stored = _all(workers, "Storing", storing)
+    stored = all_of(workers, "Storing", storing)
     shutil.rmtree(desk.draft / "spool", ignore_errors=True)
     for name, one in stored.items():
         account.add_counts(one.dropped.assign(turbine=name))

@@ -7,6 +7,7 @@ __all__ = ['write_frame', 'within', 'read_frame', 'join', 'write_parts', 'split_
 
 # %% ../../nbs/api/store/series.ipynb #2027d4c4
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -57,8 +58,8 @@ def join(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     filled = [frame for frame in frames if len(frame)]
     return pd.concat(filled or frames, ignore_index=True) if frames else pd.DataFrame()
 
-# %% ../../nbs/api/store/series.ipynb #f410c046
-_SMALL_CELLS = 200_000
+# %% ../../nbs/api/store/series.ipynb #e8bf43c5
+_SMALL_CELLS, _SMALL_BYTES = 200_000, 1_000_000
 
 
 def _start(part: str) -> pd.Timestamp:
@@ -88,11 +89,24 @@ def split_parts(parts: Sequence[str], time: pd.Timestamp) -> tuple[list[str], li
     return list(parts[:earlier]), list(parts[earlier:])
 
 
+@lru_cache(maxsize=96)
+def _remembered(path: Path, columns: tuple[str, ...] | None, identity: tuple[int, int]) -> pd.DataFrame:
+    return read_frame(path, columns)
+
+
+def _read_part(path: Path, columns: tuple[str, ...] | None, period: Period | None) -> pd.DataFrame:
+    """Each of a turbine's peers asks for the same few columns in turn, so small files are kept in memory."""
+    about = path.stat()
+    if period is None and columns is not None and about.st_size < _SMALL_BYTES:
+        return _remembered(path, columns, (about.st_ino, about.st_mtime_ns))
+    return read_frame(path, columns, period)
+
+
 def read_parts(
     root: Path, parts: Sequence[str], columns: Sequence[str] | None = None, period: Period | None = None
 ) -> pd.DataFrame:
     """A stored series, or its `time` and `columns` over `period`."""
     if period is not None:
         parts = [part for part in split_parts(parts, period.start)[1] if _start(part) < period.end] or parts[:1]
-    wanted = None if columns is None else list(dict.fromkeys(["time", *columns]))
-    return join([read_frame(root / part, wanted, period) for part in parts])
+    wanted = None if columns is None else tuple(dict.fromkeys(["time", *columns]))
+    return join([_read_part(root / part, wanted, period) for part in parts])

@@ -1,9 +1,10 @@
 """The whole job through the command line, on simulated farms, with two worker processes.
 
 Time is wall-clock from start to exit. Memory is the peak of the resident sets of the command and all its workers
-added together, sampled ten times a second, so libraries that they share count once for each.
+added together, sampled five times a second, so libraries that they share count once for each.
 """
 
+import compileall
 import shutil
 import subprocess
 import sys
@@ -18,6 +19,7 @@ import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 from timing import against_budget
 
+import windage
 from windage.simulate.campaign import simulate_hours
 
 WINDAGE = Path(sys.executable).with_name("windage")
@@ -36,7 +38,7 @@ def measure(*arguments: object) -> tuple[float, float]:
     command = psutil.Popen([WINDAGE, *map(str, arguments), "--jobs", "2"], stdout=subprocess.DEVNULL)
     while command.poll() is None:
         peak = max(peak, resident_bytes(command))
-        time.sleep(0.1)
+        time.sleep(0.2)
     if command.returncode:
         raise RuntimeError(f"windage {arguments} exited with status {command.returncode}")
     return time.perf_counter() - start, peak / 1e9
@@ -98,6 +100,7 @@ def high_rate(folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    compileall.compile_dir(windage.__path__[0], quiet=1)  # as pip does on installing
     for part in (fleet, scaling, high_rate):
         if len(sys.argv) == 1 or part.__name__ in sys.argv:
             with tempfile.TemporaryDirectory() as scratch:

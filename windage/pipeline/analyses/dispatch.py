@@ -12,6 +12,7 @@ import pandas as pd
 
 from ...dispatch.demand import parse_demand
 from ...dispatch.farm import Member, available_power, dispatch_farm
+from ...outage.timeline import nearest_horizon
 from ...periods import Period
 from ..analysis import Analysis, Frames, Models, Scored, Settings, notes_table
 from ...scada.record import Record, Turbine
@@ -21,10 +22,7 @@ from ...site import Site
 def _risk(one: Scored, period: Period) -> pd.DataFrame:
     """The probability of an outage within the horizon nearest to an hour."""
     outage = one.series("outage", ["horizon_min", "probability"], period)
-    if outage.empty:
-        return outage
-    horizon = min(sorted(outage["horizon_min"].unique()), key=lambda minutes: abs(minutes - 60))
-    return outage.loc[outage["horizon_min"].eq(horizon)]
+    return outage if outage.empty else nearest_horizon(outage)
 
 
 def _limits(turbine: Turbine) -> dict[str, float]:
