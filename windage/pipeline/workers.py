@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Tasks', 'Outcomes', 'Workers', 'Failure', 'one_thread', 'in_process', 'all_of', 'with_progress', 'hire']
 
-# %% ../../nbs/api/pipeline/workers.ipynb #0f65c6ce
+# %% ../../nbs/api/pipeline/workers.ipynb #74df5e53
+import ctypes
 import gc
 import os
 import sys
@@ -20,6 +21,7 @@ from importlib import import_module
 from typing import Any
 
 import loky
+import pyarrow as pa
 from threadpoolctl import threadpool_limits
 from tqdm.auto import tqdm
 
@@ -41,6 +43,13 @@ class Failure:
     trace: str = ""
 
 
+def _give_back_memory() -> None:
+    """Both Arrow and glibc hold on to freed memory, so an idle worker would stay as large as its largest task."""
+    pa.default_memory_pool().release_unused()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
 def _attempt(task: Callable[[], Any]) -> Any:
     """Run a task. Bad input and trouble with the disk concern the whole run, so only they are raised."""
     try:
@@ -49,6 +58,8 @@ def _attempt(task: Callable[[], Any]) -> Any:
         raise
     except Exception as error:
         return Failure(f"{type(error).__name__}: {error}", traceback.format_exc())
+    finally:
+        _give_back_memory()
 
 
 def _loaded_torch() -> Any:

@@ -263,10 +263,13 @@ class TextTable:
             return None
         names = [str(column) for column in range(len(row))]
         chosen = [names[column] for column in wanted.columns] + names[len(wanted.header) :]
+        shared = pa.cpu_count() > 1 and not quoted  # a quoted cell may hold a line end, where Arrow would cut
         try:
             table = arrow_csv.read_csv(
                 pa.py_buffer(data),
-                arrow_csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names),
+                arrow_csv.ReadOptions(
+                    use_threads=shared, block_size=1 << 19 if shared else len(data) + 1, column_names=names
+                ),
                 arrow_csv.ParseOptions(delimiter=self.delimiter, quote_char=quoted and '"'),
                 arrow_csv.ConvertOptions(
                     check_utf8=False,
@@ -275,7 +278,7 @@ class TextTable:
                     null_values=[""],
                     strings_can_be_null=True,
                 ),
-            )
+            ).combine_chunks()
         except pa.ArrowInvalid:
             return None
         swallowed = quoted and len(table) != data.count(b"\n") + (not data.endswith(b"\n"))

@@ -102,8 +102,11 @@ def flag_values(
 
 
 def without_flagged(rows: pd.DataFrame, flags: pd.DataFrame) -> pd.DataFrame:
-    """The signals of `rows`, with every flagged reading empty."""
-    good = {name: np.where(flags[name].to_numpy() == _GOOD, rows[name].to_numpy(), np.nan) for name in flags.columns}
+    """The signals of `rows`, with every flagged reading empty. A column with nothing to empty is shared, not copied."""
+    good = {}
+    for name in flags.columns:
+        bad = flags[name].to_numpy() > _MISSING
+        good[name] = rows[name].mask(bad) if bad.any() else rows[name]
     return pd.DataFrame(good, index=rows.index, copy=False)
 
 

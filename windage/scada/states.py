@@ -19,8 +19,8 @@ PRODUCING = ("tracking", "transition", "rated")
 _DEEPEST_SWING = 0.7
 
 
-def _values(rows: pd.DataFrame, name: str) -> NDArray[np.float64]:
-    return rows[name].to_numpy(float) if name in rows else np.full(len(rows), np.nan)
+def _values(rows: pd.DataFrame, name: str) -> NDArray[np.float32]:
+    return rows[name].to_numpy(np.float32) if name in rows else np.full(len(rows), np.nan, np.float32)
 
 
 def _spread_kw(rows: pd.DataFrame, step: pd.Timedelta) -> NDArray[np.float64]:
@@ -36,7 +36,7 @@ def _spread_kw(rows: pd.DataFrame, step: pd.Timedelta) -> NDArray[np.float64]:
 
 
 def _curtailed(
-    rows: pd.DataFrame, ratings: Ratings, rated_kw: float, pitched_deg: NDArray[np.float64], step: pd.Timedelta
+    rows: pd.DataFrame, ratings: Ratings, rated_kw: float, pitched_deg: NDArray[np.floating], step: pd.Timedelta
 ) -> NDArray[np.bool_]:
     load, spread = _values(rows, "power") / rated_kw, _spread_kw(rows, step) / rated_kw
     setpoint = _values(rows, "power_setpoint") / rated_kw

@@ -17,8 +17,8 @@ import pyarrow.parquet as pq
 from ..atomic import replacing
 from ..periods import Period
 
-# %% ../../nbs/api/store/series.ipynb #0a5f2593
-_GROUP_ROWS = 32_768
+# %% ../../nbs/api/store/series.ipynb #ba10ced5
+_GROUP_ROWS, _MANY_GROUPS = 32_768, 30
 
 
 def write_frame(path: Path, frame: pd.DataFrame) -> None:
@@ -48,8 +48,16 @@ def read_frame(path: Path, columns: Sequence[str] | None = None, period: Period 
     """Read a Parquet file, or those of `columns` that it has, or its rows in `period`."""
     with pq.ParquetFile(path) as file:
         present = None if columns is None else [name for name in columns if name in file.schema_arrow.names]
-        table = file.read_row_groups(_groups_in(file, period), present, use_threads=False)
-    frame: pd.DataFrame = table.to_pandas(use_threads=False)
+        groups = _groups_in(file, period)
+
+        def read(names: list[str] | None) -> pd.DataFrame:
+            frame: pd.DataFrame = file.read_row_groups(groups, names, use_threads=False).to_pandas(use_threads=False)
+            return frame
+
+        if len(groups) <= _MANY_GROUPS:
+            frame = read(present)
+        else:  # a column at a time, so that a long record is never in memory twice
+            frame = pd.concat([read([name]) for name in present or file.schema_arrow.names], axis=1)
     return within(frame, period)
 
 

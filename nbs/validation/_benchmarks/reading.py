@@ -3,7 +3,8 @@
 Both sides start from the same uncompressed file, on one thread, and end with a typed frame whose times are in UTC.
 pandas' side is `read_csv` and `to_datetime(utc=True)`. Ours is `read_scada`, which also finds the encoding, delimiter,
 header and layout, checks stamps, numbers and units, sorts, and merges duplicates. A second row adds the quality flags
-of every reading, which a run computes later. The large file is the same rows under ten times as many turbine names.
+of every reading, which a run computes later. A third gives both sides two threads, which each takes unless it is
+limited. The large file is the same rows under ten times as many turbine names.
 It is also streamed in batches, as a run reads it. Each time is the best of three to five.
 """
 
@@ -35,8 +36,13 @@ def with_pandas(path: Path) -> pd.DataFrame:
     return table.assign(Date_time=pd.to_datetime(table["Date_time"], utc=True))
 
 
+def use_threads(count: int) -> None:
+    pa.set_cpu_count(count)
+    pd.set_option("mode.max_threads", count)
+
+
 def main() -> None:
-    pa.set_cpu_count(1)
+    use_threads(1)
     content = gzip.decompress((DATA / "la-haute-borne" / "2014-2015.csv.gz").read_bytes())
     header, _, body = content.partition(b"\n")
     with tempfile.TemporaryDirectory() as folder:
@@ -47,6 +53,9 @@ def main() -> None:
             file.writelines(body.replace(b"R80", b"R%d0" % copy) for copy in range(10))
         ours_s, table = best_of(lambda: read_scada(small), 5)
         flagged_s, _ = best_of(lambda: with_flags(small), 5)
+        use_threads(2)
+        shared_s = [best_of(lambda read=read: read(small), 5)[0] for read in (with_flags, with_pandas)]
+        use_threads(1)
         peer_s, peer = best_of(lambda: with_pandas(small), 5)
         large_s, rows = best_of(lambda: len(read_scada(large)))
         streamed_s = [best_of(lambda path=path: sum(map(len, stream_scada(path))))[0] for path in (small, large)]
@@ -58,6 +67,7 @@ def main() -> None:
     accuracy = "the same stamps, and values within 1e-6"
     against_peer(job, "pandas default", ours_s, peer_s, 1, accuracy)
     against_peer(f"{job}, with quality flags", "pandas default", flagged_s, peer_s, 1, accuracy)
+    against_peer(f"{job}, with quality flags, both on two threads", "pandas default", *shared_s, 1, accuracy)
     measure = "time (times the 41 MB file's)"
     against_budget("A CSV of ten times the size, into one frame", measure, large_s / ours_s, 11)
     against_budget("A CSV of ten times the size, streamed", measure, streamed_s[1] / streamed_s[0], 11)

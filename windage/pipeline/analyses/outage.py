@@ -98,6 +98,8 @@ def _findings(daily: pd.DataFrame, limits: Mapping[str, Any]) -> Iterator[Findin
     recent = daily[(daily["time"] > now["time"] - 30 * DAY) & (daily["peak"] >= _ACT)]
     for signal in sorted((set(recent["cause"]) & set(limits)) - {"wind_speed", cause if chance >= _WATCH else ""}):
         days = recent[recent["cause"] == signal]
+        if len(days) < 2 and not is_temperature(signal):  # any yaw drive lags one gust now and then
+            continue
         what = "trip" if is_temperature(signal) else "relay trip"
         sentence = f"A {what} on {label(signal)} {within} was more likely than not on {len(days)} of the last 30 days"
         yield _finding(
