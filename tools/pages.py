@@ -24,7 +24,7 @@ def fenced(text: str, kind: str) -> str:
     return f"{fence}{kind}\n{text.rstrip()}\n{fence}"
 
 
-def output_text(output: dict, image: Path | None, as_is: bool) -> str:
+def output_text(output: dict, image: Path | None, as_is: bool, prose: Callable[[str], str]) -> str:
     """One output. A picture is saved as `image`; with no `image`, the result is plain enough for any Markdown."""
     data = {kind: "".join(value) for kind, value in output.get("data", {}).items() if "json" not in kind}
     if image and "image/png" in data:
@@ -33,7 +33,7 @@ def output_text(output: dict, image: Path | None, as_is: bool) -> str:
         width = f" width={about['width']}" if "width" in about else ""
         return f"![]({image.name}){{fig-alt={json.dumps(about.get('alt', 'Figure'), ensure_ascii=False)}{width}}}"
     if "text/markdown" in data:
-        return data["text/markdown"]
+        return prose(data["text/markdown"])
     if image and "text/html" in data:
         return fenced(f'<div class="output">{data["text/html"]}</div>', "{=html}")
     text = "".join(output["text"]) if output.get("name") == "stdout" else data.get("text/plain", "")
@@ -54,7 +54,7 @@ def markdown(notebook: Path, prose: Callable[[str], str], images: Path | None = 
             parts.append(fenced(source, "{.python .exported}" if "export" in directives else "python"))
         for output in [] if "output: false" in directives else cell.outputs:
             image = images and images / f"{notebook.stem}-{len(parts)}.png"
-            parts.append(output_text(output, image, "output: asis" in directives))
+            parts.append(output_text(output, image, "output: asis" in directives, prose))
     return "\n\n".join(filter(None, parts)) + "\n"
 
 

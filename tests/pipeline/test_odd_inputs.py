@@ -1,4 +1,4 @@
-"""Every analysis and page on thin or lopsided input: each gives a result or a reason, and never an error or a warning."""
+"""Every analysis on thin or lopsided input gives a result or a reason, and never an error or a warning."""
 
 import numpy as np
 import pandas as pd
