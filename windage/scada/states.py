@@ -23,7 +23,7 @@ def _values(rows: pd.DataFrame, name: str) -> NDArray[np.float32]:
     return rows[name].to_numpy(np.float32) if name in rows else np.full(len(rows), np.nan, np.float32)
 
 
-def _spread_kw(rows: pd.DataFrame, step: pd.Timedelta) -> NDArray[np.float64]:
+def _spread_kw(rows: pd.DataFrame, step: pd.Timedelta) -> NDArray[np.floating]:
     """How much power moves: over the last minute of fast data, or else inside the row or since the one before."""
     power, timed = _values(rows, "power"), isinstance(rows.index, pd.DatetimeIndex)
     if step < SNAPSHOT and timed:
@@ -49,7 +49,8 @@ def _curtailed(
         # After a gust the blades are still out while the power dips. Curtailed power is steadier or lower.
         pitched_out &= (load < _DEEPEST_SWING) | (spread < 0.015)
     flat = (spread < 0.005) & (offered > 1.15 * load + 0.05) & ~(pitched_deg < 1)
-    return (at_setpoint | pitched_out | flat) & (load < 0.95)
+    curtailed: NDArray[np.bool_] = (at_setpoint | pitched_out | flat) & (load < 0.95)
+    return curtailed
 
 # %% ../../nbs/api/scada/states.ipynb #8297d2b0
 def operating_state(rows: pd.DataFrame, ratings: Ratings, step: pd.Timedelta) -> "pd.Categorical[str]":

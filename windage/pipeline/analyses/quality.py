@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['ANALYSIS', 'Quality']
 
-# %% ../../../nbs/api/pipeline/analyses/quality.ipynb #2027d4c4
-from collections.abc import Sequence
+# %% ../../../nbs/api/pipeline/analyses/quality.ipynb #1f390d8f
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ _EXCLUDED = ("unknown", "stopped", "starting", "curtailed", "logged_stop")
 
 def _assumptions(turbine: Turbine) -> list[str]:
     ratings = turbine.ratings
-    texts = {
+    texts: dict[str, Callable[[], str]] = {
         "rated_power_kw": lambda: f"rated power {ratings.rated_power_kw:,.0f} kW",
         "rated_wind_ms": lambda: f"rated wind {ratings.rated_wind_ms} m/s",
         "tracking_rpm": lambda: "region 3 from {:.1f} to {:.1f} rpm".format(*ratings.tracking_rpm or ()),
@@ -59,7 +59,7 @@ class Quality(Analysis):
 
     def conclude(self, own: Scored, peers: Sequence[Scored], settings: Settings) -> Frames:
         turbine, daily = own.turbine, own.series("quality_daily")
-        about = {"first": own.span.start, "last": own.span.end - turbine.step}
+        about: dict[str, object] = {"first": own.span.start, "last": own.span.end - turbine.step}
         if daily.empty:
             return {"turbines": pd.DataFrame([about | {"rows": 0}])}
         counts = daily.groupby(["signal", "reason"], as_index=False)[["rows"]].sum()
