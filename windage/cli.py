@@ -73,22 +73,22 @@ def main() -> None:
 
 # %% ../nbs/api/cli.ipynb #9d993f90
 def _first(lines: list[str], rest: str) -> list[str]:
-    return lines[:_SHOWN] + [f"... and {len(lines) - _SHOWN} more {rest}."] * (len(lines) > _SHOWN)
+    return lines[:_SHOWN] + [f"... and {len(lines) - _SHOWN} more: see {rest}."] * (len(lines) > _SHOWN)
 
 
 def _close(run: "Run", folder: str, summary: list[str] | None = None) -> None:
     """Say what a run found and where it is, and exit with status 1 if a turbine failed."""
     if summary is None:
-        for notice in _first(list(run.notices), "notices in run.json"):
+        for notice in _first(list(run.notices), "run.json"):
             _say(f"Note: {notice}", err=True)
         count, findings = len(run.turbines), run.table("findings")
         summary = [
             f"{'Simulated data. ' * run.simulated}{count} turbine{'s' * (count != 1)}; "
             f"baseline {run.settings.baseline}, current period {run.settings.current}.",
             *_first(
-                [f"  {t}: {s}" for t, s in zip(findings["turbine"], findings["sentence"], strict=True)], "findings"
+                [f"  {t}: {s}" for t, s in zip(findings["turbine"], findings["sentence"], strict=True)], "findings.csv"
             ),
-            *["No findings."] * findings.empty,
+            *["No findings. What could not be assessed, and why, is in notes.csv."] * findings.empty,
         ]
     where = {
         "current": f"Reports: {Path(folder, 'index.html')}",
@@ -155,6 +155,7 @@ def _report(folder: str, **options: Any) -> None:
 def _dispatch(folder: str, demand: str, jobs: int | None) -> None:
     """Answer a new demand from a finished run. Setpoints are advice: nothing is sent to a turbine."""
     from windage.api.runs import redispatch
+    from windage.periods import DAY
 
     run = redispatch(folder, demand, jobs=jobs)
     latest = run.latest_setpoints()
@@ -162,8 +163,17 @@ def _dispatch(folder: str, demand: str, jobs: int | None) -> None:
         _close(run, folder, ["There is nothing to dispatch: no time after the baseline has both data and a demand."])
         return
     head = "At {time:%Y-%m-%d %H:%M} UTC: demand {demand_kw:,.0f} kW, shortfall {shortfall_kw:,.0f} kW."
-    table = latest[["turbine", "available_kw", "setpoint_kw"]].to_string(index=False, float_format="{:,.0f}".format)
-    _close(run, folder, [head.format_map(latest.iloc[0]), table])
+    days = run.table("dispatch_daily")
+    month = (
+        days[days["time"] > days["time"].max() - 30 * DAY].groupby("turbine")[["dispatched_mwh", "available_mwh"]].sum()
+    )
+    share = latest["turbine"].map(100 * month["dispatched_mwh"] / month["available_mwh"])
+    table = latest[["turbine", "available_kw", "setpoint_kw"]].assign(last_30_days_pct_of_available=share)
+    _close(
+        run,
+        folder,
+        [head.format_map(latest.iloc[0]), table.to_string(index=False, float_format="{:,.0f}".format, na_rep="-")],
+    )
 
 # %% ../nbs/api/cli.ipynb #bffdfece
 @main.command("inspect")

@@ -64,6 +64,8 @@ def empty_series(columns: Sequence[str]) -> pd.DataFrame:
 
 def with_demand(site: Site, demand: str) -> Site:
     """`site` with another demand to dispatch."""
+    if demand == site.dispatch.demand:
+        return site
     return site.model_copy(update={"dispatch": site.dispatch.model_copy(update={"demand": demand})})
 
 

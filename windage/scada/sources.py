@@ -110,6 +110,15 @@ def _too_large(name: str, allowed_bytes: int) -> InputError:
     )
 
 
+def _to_line_end(stream: IO[bytes], size: int) -> int:
+    """`size`, lengthened to end on a line if one ends soon after, so that the piece need not be cut and copied."""
+    start = stream.tell()
+    stream.seek(start + size)
+    beyond = len(stream.readline(1 << 16))
+    stream.seek(start)
+    return size + beyond
+
+
 @dataclass(frozen=True)
 class Source:
     """A file, or a member of an archive. `parts` are the names of its folders and itself."""
@@ -130,7 +139,8 @@ class Source:
         """The bytes in pieces: a small one, which is all that a look at the header costs, and then large ones."""
         total = 0
         with _translated(self.name), self.opener() as stream:
-            while chunk := stream.read(then if total else first):
+            plain = not self.packed and stream.seekable()
+            while chunk := stream.read((_to_line_end(stream, then) if plain else then) if total else first):
                 if (total := total + len(chunk)) > self.allowed_bytes:
                     raise _too_large(self.name, self.allowed_bytes)
                 yield chunk
