@@ -174,7 +174,6 @@ def test_every_plot_draws_its_table_or_says_that_it_is_empty(results, farm):
     log = results.turbines["T01"].log
     calls = {
         plots.plot_risk: [own("outage_daily"), log],
-        plots.plot_recent_risk: [own("outage"), own("outage_published"), log],
         plots.plot_forecast: [own("forecasts"), farm.data[farm.data["turbine"] == "T01"], OIL],
         plots.plot_riskiest: [results.table("outage_now")],
         plots.plot_farm_loss: [results.table("outage_farm")],

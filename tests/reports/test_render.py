@@ -225,3 +225,14 @@ def test_a_page_shows_any_notebooks_text_and_outputs_without_its_code():
     shown += ["<strong>bold</strong>", "data:image/svg+xml;base64,PHN2Zy8+", 'src="data:image/png;base64,AAAA"']
     assert [text for text in shown if text not in html] == []
     assert [text for text in ("secret_code", "a warning", "a draft") if text in html] == []
+
+
+def test_the_folders_path_is_shortened_in_text_but_not_inside_a_picture(tmp_path):
+    cells = [new_code_cell("", metadata={"tags": ["parameters"]})]
+    cells.append(new_code_cell("import os; here = os.getcwd(); print(here, 'iVBORw0K' + here)"))
+    nbformat.write(new_notebook(cells=cells), tmp_path / "mine.ipynb")
+    data = windage.simulate_farm(1, 0.002).data
+    folder = windage.run(data, tmp_path / "out", only=[], reports=False, jobs=1).folder
+    render(folder, in_process, tmp_path / "mine.ipynb")
+    printed = nbformat.read(folder / "turbines/T01.ipynb", 4).cells[-1].outputs[0].text
+    assert printed.split() == ["../turbines", f"iVBORw0K{folder}/turbines"]

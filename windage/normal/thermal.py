@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['FEWEST_ROWS', 'FEWEST_DAYS', 'REFIT_DAYS', 'SURGE_K', 'ThermalFit', 'ThermalModel', 'fit_thermal',
-           'thermal_residuals', 'beyond_baseline', 'resting_residuals', 'daily_residuals']
+           'thermal_residuals', 'resting_residuals', 'daily_residuals']
 
 # %% ../../nbs/api/normal/thermal.ipynb #09772968
 from collections.abc import Mapping
@@ -140,7 +140,7 @@ def thermal_residuals(model: ThermalModel, grid: pd.DataFrame) -> pd.DataFrame:
     return grid[list(model.signals)] - predicted
 
 
-def beyond_baseline(model: ThermalModel, grid: pd.DataFrame) -> NDArray[np.bool_]:
+def _beyond_baseline(model: ThermalModel, grid: pd.DataFrame) -> NDArray[np.bool_]:
     """Which rows are over 8 K colder or warmer than any in the baseline, or 25% of rated power above all."""
     beyond = [(grid[name] < low) | (grid[name] > high) for name, (low, high) in model.ranges.items()]
     return np.asarray(np.any(beyond, axis=0))
@@ -174,7 +174,7 @@ def daily_residuals(model: ThermalModel, grid: pd.DataFrame, residuals: pd.DataF
     day, days = pd.factorize(pd.DatetimeIndex(grid.index).normalize())
     day_groups = pd.CategoricalIndex(pd.Categorical.from_codes(day, days))
     hours = (grid.index.to_series() - days[day] + model.step).dt.total_seconds().to_numpy() / 3600
-    known, beyond = residuals.notna().to_numpy(), beyond_baseline(model, grid)[:, None]
+    known, beyond = residuals.notna().to_numpy(), _beyond_baseline(model, grid)[:, None]
     used, measured = known & ~beyond, grid[list(model.signals)].to_numpy(float)
 
     def by_day(values: NDArray[np.generic], where: NDArray[np.bool_], how: str = "mean") -> NDArray[np.float32]:

@@ -20,12 +20,9 @@ from ..models.mixture import Floats
 from .relays import relay_near
 from .timeline import Timeline, Times, later
 from ..scada.stops import stop_events
-from ..scada.timebase import microseconds
+from ..scada.timebase import HOUR, microseconds
 
-# %% ../../nbs/api/outage/history.ipynb #b4242959
-_HOUR = 3_600_000_000
-
-
+# %% ../../nbs/api/outage/history.ipynb #ce6e3c24
 def _spans(entries: pd.DataFrame) -> tuple[Times, Times]:
     start = microseconds(entries["start"])
     return np.sort(start), np.sort(np.maximum(microseconds(entries["end"]), start))
@@ -72,14 +69,14 @@ def _hours_since(times: Times, origins: Times) -> tuple[NDArray[np.intp], Floats
     earlier = np.repeat(
         np.arange(len(times) + 1), np.diff(np.r_[0, origins.searchsorted(times, "right"), len(origins)])
     )
-    return earlier, (origins - np.r_[-(2**62), times][earlier]).astype(np.float32) / np.float32(_HOUR)
+    return earlier, (origins - np.r_[-(2**62), times][earlier]).astype(np.float32) / np.float32(HOUR)
 
 
 def _fading(times: Times, origins: Times, reason: int, penalty: float, *spans_h: float) -> Iterator[_Input]:
-    times = times[np.diff(times, prepend=-(2**62)) > _HOUR // 60]  # a burst of entries counts once
+    times = times[np.diff(times, prepend=-(2**62)) > HOUR // 60]  # a burst of entries counts once
     earlier, age_h = _hours_since(times, origins)
     for span_h in spans_h:
-        scaled = (times - times[:1]) / (span_h * _HOUR)
+        scaled = (times - times[:1]) / (span_h * HOUR)
         count = np.r_[0, np.exp(np.logaddexp.accumulate(scaled) - scaled)].astype(np.float32)
         yield reason, penalty, np.log1p(count[earlier] * np.exp(np.maximum(age_h / np.float32(-span_h), -30)))
 
@@ -106,7 +103,7 @@ def _log_inputs(timeline: Timeline, origins: Times, messages: _Messages) -> Iter
     for reason, entries in ((_USUAL, stops), (_WARNINGS, warnings), (_USUAL, weather)):
         yield reason, 0.3, is_open(entries, origins)
     yield from _message_inputs(log, origins, messages)
-    day, hour = np.divmod(origins // _HOUR, 24)
+    day, hour = np.divmod(origins // HOUR, 24)
     yield _USUAL, 5, (hour >= 8) & (hour < 17) & ((day + 3) % 7 < 5)
     for wave in (np.cos, np.sin):
         yield _USUAL, 5, wave((day / 365.25 % 1 * 2 * np.pi).astype(np.float32))
@@ -201,7 +198,7 @@ def fit_hazard(baselines: Sequence[Timeline]) -> Hazard | None:
         return None
     log = pd.concat([one.record.log[one.record.log["start"] >= one.record.span.start] for one in logged])
     # A log that ends long before its baseline does says nothing of the rest.
-    messages, last = _frequent_messages(log), microseconds(log["start"]).max(initial=0) + 30 * 24 * _HOUR
+    messages, last = _frequent_messages(log), microseconds(log["start"]).max(initial=0) + 30 * 24 * HOUR
     rows, weights, events, next_step = zip(
         *(_sample(one, at_risk(one) & (one.origins < last), 1 / len(logged)) for one in logged), strict=True
     )

@@ -14,15 +14,13 @@ from numpy.typing import NDArray
 
 from ..models.mixture import Floats
 from .timeline import Forecast, Timeline, Times, later, stamps
+from ..scada.timebase import DAY
 
-# %% ../../nbs/api/outage/skill.ipynb #25a6a5a3
-_DAY = 86_400_000_000
-
-
+# %% ../../nbs/api/outage/skill.ipynb #1e4aa138
 def _days_due(timeline: Timeline, ahead: int) -> tuple[NDArray[np.int64], Times]:
     """For each origin, the position of the day on which its horizon ends; and those days."""
-    due = (timeline.origins + ahead * timeline.clock.step // pd.Timedelta(microseconds=1) - 1) // _DAY
-    return due - due[0], np.arange(due[0], due[-1] + 1) * _DAY
+    due = (timeline.origins + ahead * timeline.clock.step // pd.Timedelta(microseconds=1) - 1) // DAY
+    return due - due[0], np.arange(due[0], due[-1] + 1) * DAY
 
 # %% ../../nbs/api/outage/skill.ipynb #b3818db6
 _METHODS = ("persistence", "default", "published", "original", "adjusted")

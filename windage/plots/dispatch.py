@@ -13,8 +13,9 @@ from matplotlib.figure import Figure
 from .theme import AMBER, BLUE, GREY, PALETTE, RED, blank, panels, short, themed
 from ..signals import label
 
-# %% ../../nbs/api/plots/dispatch.ipynb #d46eeb76
-_NAMED, _MOST_POINTS, _MOST_BARS = 5, 400, 20
+# %% ../../nbs/api/plots/dispatch.ipynb #c99437c7
+_COLOURS = [RED, AMBER, BLUE, PALETTE[2], PALETTE[4]]
+_NAMED, _MOST_POINTS, _MOST_BARS = len(_COLOURS), 400, 20
 
 
 def _most_held_back(rows: pd.DataFrame, given: str, available: str) -> list[str]:
@@ -47,9 +48,7 @@ def plot_setpoints(dispatch: pd.DataFrame) -> Figure:
     own, farm = _thinned(own.reindex(farm.index)[named].fillna(0)), _thinned(farm)
     figure, (axis,) = panels(height=3.2)
     times = pd.DatetimeIndex(farm.index).tz_localize(None)
-    keys = axis.stackplot(
-        times, own.to_numpy().T, colors=[RED, AMBER, BLUE, PALETTE[2], PALETTE[4]], linewidth=0, alpha=0.8
-    )
+    keys = axis.stackplot(times, own.to_numpy().T, colors=_COLOURS, linewidth=0, alpha=0.8)
     names = [*map(short, named), "demand", "available"]
     if dispatch["turbine"].nunique() > len(named):
         keys.append(axis.fill_between(times, own.sum(axis=1), farm["setpoint_kw"], color="0.85", linewidth=0))
@@ -84,7 +83,7 @@ def plot_shares(daily: pd.DataFrame) -> Figure:
         )
 
     named = _most_held_back(daily, "dispatched_mwh", "available_mwh")
-    for name, colour in zip(named, [RED, AMBER, BLUE, PALETTE[2], PALETTE[4]], strict=False):
+    for name, colour in zip(named, _COLOURS, strict=False):
         draw(daily[daily["turbine"] == name], "dispatched_mwh", ".-", colour)
     draw(daily, "proportional_mwh", "--", "black")
     axis.set(title="Share of the available energy", ylabel="Dispatched (%)", ylim=(-3, 103))

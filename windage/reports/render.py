@@ -7,6 +7,7 @@ __all__ = ['check_template', 'Rendered', 'render']
 
 # %% ../../nbs/api/reports/render.ipynb #f2f4a123
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -98,7 +99,9 @@ def _report(folder: Path, stem: str, template: str, title: str, parameters: Mapp
         return Failure(str(failure).partition("\n")[0])
     notebook.metadata.papermill.update(input_path=None, output_path=f"{Path(stem).name}.ipynb")
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    text = _notebooks.writes(notebook).replace(json.dumps(str(folder), ensure_ascii=False)[1:-1], run_dir)
+    path = re.escape(json.dumps(str(folder), ensure_ascii=False)[1:-1])
+    # A short path such as /out also turns up by chance inside the base64 of a picture, where it must stay.
+    text = re.sub(r"(?<![A-Za-z0-9+/]{8})" + path, run_dir, _notebooks.writes(notebook))
     _write(folder / f"{stem}.ipynb", text + "\n")
     _write(folder / f"{stem}.html", webpage(_parse(text), title, "../index.html" if "/" in stem else ""))
     return error.replace(str(folder), run_dir)

@@ -13,6 +13,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from ...outage.risk import STOPPED
+from ...outage.timeline import nearest_horizon
 from ...periods import DAY
 from ...plots.outage import plot_errors, plot_farm_loss, plot_forecast, plot_reliability, plot_risk, plot_riskiest
 from ..blocks import Block, Chart, Format, chance, counted, listed, named, note, table, tag, with_interval
@@ -25,8 +26,8 @@ _RAISED, _LIKELY = 0.005, 0.1
 
 
 def _horizon(view: View) -> float:
-    horizons = view.known("outage_now", "horizon_min")["horizon_min"]
-    return float(min(horizons, key=lambda minutes: abs(minutes - 60), default=60))
+    now = view.known("outage_now", "horizon_min")
+    return float(nearest_horizon(now)["horizon_min"].iloc[0]) if len(now) else 60.0
 
 
 def _within(view: View) -> str:
@@ -53,6 +54,8 @@ def answer(view: View) -> Markup:
         return tag(
             "p", when, " it is in a forced stop." if len(stopped) else f" the chance of an outage is {size}{cause}."
         )
+    if len(stopped) == len(now):
+        return tag("p", when, " a forced stop holds ", view.who(stopped), ".")
     loss = f" The farm can expect to lose {now['loss_kw'].sum():,.0f} kW." if now["loss_kw"].sum() >= 1 else ""
     lead = view.who(likely["turbine"]) + "." if len(likely) else "None is likely to."
     highest = Markup(" {} the highest chance is {}'s: {}{}.").format(
