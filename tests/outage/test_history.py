@@ -6,8 +6,8 @@ import pytest
 
 import windage
 from windage.outage.history import REASONS, fit_hazard, outage_starts, stop_probability, unexplained
-from windage.outage.timeline import stamps
 from windage.scada.record import empty_log
+from windage.scada.timebase import as_times
 
 START = pd.Timestamp("2020-01-01", tz="UTC")
 
@@ -24,7 +24,7 @@ def joined(*parts):
 
 def test_only_forced_stops_count_and_near_ones_are_one_outage():
     log = joined(entries([0, 0.6, 1.5]), entries([5], category="grid"), entries([7], kind="warning"))
-    assert stamps(outage_starts(log)).strftime("%H:%M").tolist() == ["00:00", "01:30"]
+    assert as_times(outage_starts(log)).strftime("%H:%M").tolist() == ["00:00", "01:30"]
 
 
 def test_stops_at_random_give_their_rate(timeline_of):

@@ -4,9 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from windage.outage.timeline import clock_of, later, peak_ahead, stamps
+from windage.outage.timeline import clock_of, later, peak_ahead
 from windage.scada.ratings import Ratings
 from windage.scada.record import Turbine
+from windage.scada.timebase import as_times
 from windage.site import TurbineSettings
 
 
@@ -43,4 +44,4 @@ def test_fast_rows_are_averaged_and_an_unfinished_interval_is_left_out(timeline_
     rows = pd.DataFrame({"wind_speed": np.arange(12)}, pd.date_range("2020-01-01", periods=12, freq="min", tz="UTC"))
     timeline = timeline_of(rows, horizons=[15])
     assert timeline.values("wind_speed").tolist() == [2, 7]
-    assert stamps(timeline.origins - timeline.row_us).minute.tolist() == [4, 9]
+    assert as_times(timeline.origins - timeline.row_us).minute.tolist() == [4, 9]

@@ -12,10 +12,11 @@ from scipy.linalg import cho_factor, cho_solve
 
 from ..models.mixture import Floats
 from .timeline import HOUR, Clock, Times
+from ..scada.timebase import DAY
 
 # %% ../../nbs/api/outage/adaptation.ipynb #4273fda9
 LONGEST_ADAPTED = 4 * HOUR
-_BLOCK_US, _WINDOW_US, _RIDGE = 86_400_000_000, 5 * 86_400_000_000, 700
+_BLOCK_US, _WINDOW_US, _RIDGE = DAY, 5 * DAY, 700
 
 
 class RecentErrors:

@@ -30,10 +30,11 @@ from .relays import forecast_limits, is_beyond, is_temperature, limit_reached, t
 from .risk import Terms, daily_risk, outage_table, with_relays
 from .skill import daily_errors, daily_scores
 from .temperature import PublishedModel, fit_published, published_forecast
-from .timeline import Clock, Forecast, Timeline, clock_of, has_rows, stamps
+from .timeline import Clock, Forecast, Timeline, clock_of, has_rows
 from .wind import WindRate, fit_wind_rate
 from ..periods import DAY
 from ..scada.record import Record
+from ..scada.timebase import as_times
 from ..site import Limit, OutageSettings
 
 # %% ../../nbs/api/outage/assessment.ipynb #d4e66c65
@@ -209,7 +210,7 @@ def assess(
     """One turbine's series from `since` on, which is the end of the baseline."""
     turbine, clock = record.turbine, clock_of(record.turbine, settings.horizons_min)
     timeline, shared = Timeline.of(record, clock, since - _WARM_UP), pool.on(clock)
-    if not (scored := stamps(timeline.origins - timeline.row_us) >= since).any():
+    if not (scored := as_times(timeline.origins - timeline.row_us) >= since).any():
         return {}
     hazard, relays = shared.hazard if len(record.log) else None, timed_relays(record) if has_rows(turbine) else {}
     limits = forecast_limits(turbine, assume_cut_out=bool(forecast_limits(turbine, False) or relays or hazard))

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from ..models.mixture import Floats
 from .history import REASONS, is_open, stops_of
 from .relays import RELAY_STEP, is_temperature, union
-from .timeline import Timeline, Times, stamps
-from ..scada.timebase import microseconds
+from .timeline import Timeline, Times
+from ..scada.timebase import as_times, microseconds
 
 # %% ../../nbs/api/outage/risk.ipynb #19fb64a4
 STOPPED = "already stopped"
@@ -97,11 +97,11 @@ def outage_table(
     `loss_kw` is the probability times the power at the origin. An origin with neither a row nor a term is left out.
     """
     origins = np.sort(np.r_[timeline.origins, np.setdiff1d(_counting(timeline, relays), timeline.origins)])
-    origins = origins[stamps(origins - timeline.row_us) >= since]
+    origins = origins[as_times(origins - timeline.row_us) >= since]
     rows, minutes = timeline.origins.searchsorted(origins, "right") - 1, timeline.clock.minutes
     stopped = is_open(stops_of(timeline.record.log, "forced"), origins)
     table = with_relays(terms.at(rows), timeline, relays, origins).table(stopped)
-    table.insert(0, "time", stamps(np.repeat(origins - timeline.row_us, len(minutes))))
+    table.insert(0, "time", as_times(np.repeat(origins - timeline.row_us, len(minutes))))
     table.insert(1, "horizon_min", np.tile(minutes, len(origins)))
     table["loss_kw"] = table["probability"] * np.repeat(np.maximum(timeline.values("power")[rows], 0), len(minutes))
     table = table.assign(**{name: values[:, rows].T.ravel() for name, values in more.items()})
@@ -140,7 +140,7 @@ def farm_loss(outages: Iterable[pd.DataFrame], step: pd.Timedelta) -> pd.DataFra
     seconds, minutes = np.divmod((total := total.sort_index()).index.to_numpy(), 2**14)
     return pd.DataFrame(
         {
-            "time": stamps(seconds * 1_000_000),
+            "time": as_times(seconds * 1_000_000),
             "horizon_min": minutes.astype(np.float32),
             "expected_loss_kw": total["loss"].where(total["powered"] > 0).to_numpy(np.float32),
             "expected_outages": total["outages"].to_numpy(np.float32),

@@ -13,8 +13,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..models.mixture import Floats
-from .timeline import Forecast, Timeline, Times, later, stamps
-from ..scada.timebase import DAY
+from .timeline import Forecast, Timeline, Times, later
+from ..scada.timebase import DAY, as_times
 
 # %% ../../nbs/api/outage/skill.ipynb #1e4aa138
 def _days_due(timeline: Timeline, ahead: int) -> tuple[NDArray[np.int64], Times]:
@@ -68,7 +68,9 @@ def daily_errors(
             columns = dict(
                 zip([f"{m}_{s}" for m in _METHODS for s in _SUMS], sums.reshape(-1, len(days))[:, kept], strict=True)
             )
-            frames.append(pd.DataFrame({"time": stamps(days[kept]), "horizon_min": minutes, "signal": names} | columns))
+            frames.append(
+                pd.DataFrame({"time": as_times(days[kept]), "horizon_min": minutes, "signal": names} | columns)
+            )
     return frames
 
 
@@ -107,7 +109,7 @@ def daily_scores(timeline: Timeline, horizon: int, cases: Iterable[tuple[Floats,
     sums[5:] = np.array(_losses(np.array(rate), np.array([0.0, 1.0]))) @ [sums[0] - sums[1], sums[1]]
     cells = np.flatnonzero(sums[0])
     keys = {
-        "time": stamps(days[cells // bins]),
+        "time": as_times(days[cells // bins]),
         "horizon_min": timeline.clock.minutes[horizon],
         "bin": (cells % bins).astype("i1"),
     }

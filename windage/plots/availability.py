@@ -11,12 +11,10 @@ import textwrap
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from numpy.typing import NDArray
 
-from .theme import AMBER, BLUE, GREEN, GREY, PALETTE, RED, blank, panels, short, themed
+from .theme import AMBER, BLUE, GREEN, GREY, PALETTE, RED, blank, date_numbers, panels, short, themed
 from ..signals import label
 
 # %% ../../nbs/api/plots/availability.ipynb #dac4eac4
@@ -35,11 +33,6 @@ _MOST_BARS = 12
 _MOST_TURBINES = 30
 
 
-def _days(times: pd.Series | pd.Index) -> NDArray[np.float64]:
-    """Times as positions on a date axis."""
-    return np.asarray(date2num(pd.DatetimeIndex(times).to_numpy("datetime64[us]")))  # type: ignore[no-untyped-call]
-
-
 def _legend(figure: Figure, causes: list[str]) -> None:
     handles = [Patch(color=colour, label=cause.capitalize()) for cause, colour in _COLOURS.items() if cause in causes]
     if handles:
@@ -51,7 +44,7 @@ def _mark_repairs(axis: Axes, repairs: pd.DataFrame | None) -> None:
     if repairs is None or repairs.empty:
         return
     low, high = axis.get_xlim()
-    for at, part in zip(_days(repairs["time"]), repairs["component"], strict=True):
+    for at, part in zip(date_numbers(repairs["time"]), repairs["component"], strict=True):
         if low <= at <= high:
             axis.axvline(at, color="0.25", linestyle="--", linewidth=1)
             if len(repairs) <= _MOST_BARS:
@@ -82,7 +75,7 @@ def plot_months(monthly: pd.DataFrame, repairs: pd.DataFrame | None = None) -> F
     base, causes = np.zeros(len(months)), [cause for cause in _COLOURS if months[f"{cause}_{what}"].sum() > 0]
     for cause in causes:
         height = base + months[f"{cause}_{what}"].fillna(0).to_numpy() / scale
-        bottom.stairs(height, _days(edges), baseline=base, fill=True, color=_COLOURS[cause], linewidth=0)
+        bottom.stairs(height, date_numbers(edges), baseline=base, fill=True, color=_COLOURS[cause], linewidth=0)
         base = height
     bottom.set(title="Lost each month, by cause", ylabel=f"Lost ({unit})", ylim=(0, 1.05 * base.max() or 1))
     _mark_repairs(bottom, repairs)

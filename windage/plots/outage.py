@@ -12,13 +12,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 from numpy.typing import ArrayLike, NDArray
 
 from ..outage.timeline import nearest_horizon
-from .theme import AMBER, BLUE, GREY, PALETTE, RED, blank, panels, short, themed
+from .theme import AMBER, BLUE, GREY, PALETTE, RED, blank, date_numbers, panels, short, themed
 from ..signals import describe, label
 
 # %% ../../nbs/api/plots/outage.ipynb #f42fed41
@@ -44,13 +43,9 @@ def _plain_ticks(*axes: Axis) -> None:
         axis.set_minor_locator(NullLocator())
 
 
-def _dates(times: pd.Series | pd.Index) -> NDArray[np.float64]:
-    return np.asarray(date2num(pd.DatetimeIndex(times).tz_localize(None).to_numpy()))  # type: ignore[no-untyped-call]
-
-
 def _broken(rows: pd.DataFrame, column: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Dates and values for a line that breaks at gaps."""
-    dates, values = _dates(rows["time"]), rows[column].to_numpy(float)
+    dates, values = date_numbers(rows["time"]), rows[column].to_numpy(float)
     steps = np.diff(dates, prepend=dates[:1])
     gaps = np.flatnonzero(steps > 1.5 * np.quantile(steps, 0.9))
     return np.insert(dates, gaps, dates[gaps]), np.insert(values, gaps, np.nan)
@@ -60,7 +55,7 @@ def _risk_axis(axis: Axes, rows: pd.DataFrame, log: pd.DataFrame | None) -> None
     if log is not None and len(log):
         starts = log.loc[(log["kind"] == "stop") & (log["category"] == "forced"), "start"]
         if len(starts := starts[starts.between(rows["time"].min(), rows["time"].max() + pd.Timedelta(days=1))]):
-            axis.plot(_dates(starts), np.full(len(starts), 190), "|", color="black", label="forced stop")
+            axis.plot(date_numbers(starts), np.full(len(starts), 190), "|", color="black", label="forced stop")
     axis.set(yscale="log", ylim=(0.7 * _FLOOR_PCT, 330), ylabel=f"Outage {_within(rows)} (%)")
     axis.set_yticks(10.0 ** np.arange(-3, 3))
     _plain_ticks(axis.yaxis)
@@ -81,7 +76,12 @@ def plot_risk(daily: pd.DataFrame, log: pd.DataFrame | None = None, horizon_min:
     for cause, colour in zip([*leading, "other"], [*PALETTE[:6], "0.3"], strict=False):
         if len(days := rows[causes == cause]):
             axis.plot(
-                _dates(days["time"]), _percent(days["peak"]), ".", color=colour, ms=4, label=f"peak: {label(cause)}"
+                date_numbers(days["time"]),
+                _percent(days["peak"]),
+                ".",
+                color=colour,
+                ms=4,
+                label=f"peak: {label(cause)}",
             )
     _risk_axis(axis, rows, log)
     return figure
@@ -147,7 +147,7 @@ def plot_farm_loss(farm: pd.DataFrame, horizon_min: float = 60) -> Figure:
         for (column, name), colour in zip(
             {"max": "daily peak", "mean": "daily mean"}.items(), (AMBER, BLUE), strict=True
         ):
-            axis.plot(_dates(days.index), days[column], color=colour, linewidth=0.8, label=name)
+            axis.plot(date_numbers(days.index), days[column], color=colour, linewidth=0.8, label=name)
         axis.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small")
     else:
         axis.plot(*_broken(rows, "expected_loss_kw"), linewidth=1)

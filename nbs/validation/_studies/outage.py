@@ -14,9 +14,10 @@ from sklearn.metrics import roc_auc_score
 
 import windage
 from windage.outage.history import fit_hazard, stop_probability
-from windage.outage.timeline import Timeline, clock_of, stamps
+from windage.outage.timeline import Timeline, clock_of
 from windage.periods import Period
 from windage.scada.record import Record
+from windage.scada.timebase import as_times
 from windage.signals import component_temperatures
 
 STEP, HORIZONS = pd.Timedelta("10min"), (10, 60)
@@ -191,7 +192,7 @@ def without_neighbours(results) -> pd.DataFrame:
     for name, one in results.turbines.items():
         scored = timeline(one, Period(baseline.end, one.span.end))
         chance = stop_probability(hazard, scored)[0][0]
-        parts.append(pd.DataFrame({"turbine": name, "time": stamps(scored.origins), "own log only": chance}))
+        parts.append(pd.DataFrame({"turbine": name, "time": as_times(scored.origins), "own log only": chance}))
     return pd.concat(parts)
 
 
