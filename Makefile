@@ -5,12 +5,12 @@ TORCH := $(shell grep '^torch' constraints.txt)
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: install demo lab export test lint sync unit notebooks docs readme wheel validate bench
+.PHONY: install dev demo lab export test lint sync unit slow notebooks docs readme wheel validate bench
 
 install: .venv/.runs
 
 # PyPI's torch for Linux is a CUDA build of several GB, so look for the CPU build first.
-.venv/.runs: settings.ini constraints.txt
+.venv/.runs: settings.ini setup.py constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q --upgrade pip
 	$(BIN)/pip install -q --no-index --no-deps $(TORCH) 2>/dev/null \
@@ -35,7 +35,7 @@ export: .venv/.extra-dev
 	$(BIN)/nbdev-clean
 	$(BIN)/nbdev-export
 
-test: lint sync unit notebooks
+test: unit notebooks lint sync
 
 lint: .venv/.extra-dev
 	$(BIN)/ruff check .
@@ -47,7 +47,14 @@ sync: .venv/.extra-dev
 	$(BIN)/python tools/check_sync.py
 
 unit: .venv/.extra-dev
-	$(ONE_THREAD) $(BIN)/pytest -q -n 2 --dist loadfile --cov --cov-report=term:skip-covered
+	$(ONE_THREAD) $(BIN)/pytest -q -n 2 --dist loadfile $(PYTEST)
+
+slow: .venv/.extra-dev
+	$(ONE_THREAD) $(BIN)/pytest -q -n 2 --dist loadfile -m slow
+	$(BIN)/windage demo --out demo
+
+notebooks: .venv/.extra-dev
+	$(ONE_THREAD) $(BIN)/nbdev-test
 
 wheel: .venv/.extra-dev
 	$(BIN)/python tools/check_install.py
@@ -60,4 +67,16 @@ bench: .venv/.extra-studies
 	set -e; for benchmark in $(filter-out %/timing.py,$(wildcard nbs/validation/_benchmarks/*.py)); do \
 	  $(ONE_THREAD) $(BIN)/python $$benchmark; done
 
-include tools/docs.mk
+# All that nbdev's own commands need, Quarto included.
+dev: .venv/.extra-dev
+	$(BIN)/python tools/install_quarto.py
+
+# nbdev keeps a page in _proc until its own notebook changes, so these start afresh to show today's outputs.
+docs: dev
+	rm -rf _proc
+	$(ONE_THREAD) $(BIN)/nbdev-docs
+	$(BIN)/python tools/check_site.py
+
+readme: dev
+	rm -f _proc/index.ipynb
+	$(BIN)/nbdev-readme

@@ -1,5 +1,6 @@
 """Hands the version, requirements and console script in settings.ini to setuptools."""
 
+import sys
 from configparser import ConfigParser
 from pathlib import Path
 
@@ -9,6 +10,10 @@ parser = ConfigParser()
 parser.read(Path(__file__).with_name("settings.ini"), encoding="utf-8")
 settings = parser["DEFAULT"]
 
+elsewhere = {"windage.templates": "nbs/reports"}
+if "editable_wheel" in sys.argv:  # nbdev imports its hooks from tools/, which no wheel holds
+    elsewhere["tools"] = "tools"
+
 setup(
     version=settings["version"],
     install_requires=settings["requirements"].split(),
@@ -16,7 +21,7 @@ setup(
         key.removeprefix("extra_"): value.split() for key, value in settings.items() if key.startswith("extra_")
     },
     entry_points={"console_scripts": settings["console_scripts"].split()},
-    packages=[*find_packages(include=["windage", "windage.*"]), "windage.templates"],
-    package_dir={"windage": "windage", "windage.templates": "nbs/reports"},
-    package_data={"": ["*.ipynb", "*.toml", "*.css", "*.html", "py.typed"]},
+    packages=[*find_packages(include=["windage", "windage.*"]), *elsewhere],
+    package_dir={"windage": "windage", **elsewhere},
+    package_data={"": ["*.ipynb", "*.toml", "*.css", "*.html", "*.js", "*.pyi", "py.typed"]},
 )

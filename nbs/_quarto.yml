@@ -1,6 +1,28 @@
-# `make docs` executes the notebooks and writes each as a Markdown page of the same name. Quarto renders those.
 project:
   type: website
+  output-dir: _docs
+  # Every notebook is a page, but for the report templates and the modules that teach no method.
+  # tools/doc_procs.py reads these lines too, so each "!" is a plain file or folder.
+  render:
+    - "**/*.ipynb"
+    - "!reports/"
+    - "!api/api/"
+    - "!api/pipeline/"
+    - "!api/plots/"
+    - "!api/reports/"
+    - "!api/scada/"
+    - "!api/store/"
+    - "!api/aliases.ipynb"
+    - "!api/atomic.ipynb"
+    - "!api/charsets.ipynb"
+    - "!api/cli.ipynb"
+    - "!api/display.ipynb"
+    - "!api/errors.ipynb"
+    - "!api/findings.ipynb"
+    - "!api/importing.ipynb"
+    - "!api/periods.ipynb"
+    - "!api/signals.ipynb"
+    - "!api/site.ipynb"
 
 website:
   title: windage
@@ -11,46 +33,21 @@ website:
     collapse-level: 2
     contents:
       - text: Home
-        href: index.md
+        href: index.ipynb
       - section: Tutorials
-        contents:
-          - tutorials/quick_start.md
-          - tutorials/your_own_data.md
-          - tutorials/la_haute_borne.md
-          - tutorials/jupyterlab.md
-          - tutorials/fleets.md
+        contents: tutorials/**/!(commands|site_file|tables|glossary|limits|architecture).ipynb
+      - section: Look up
+        contents: tutorials/**/@(commands|site_file|tables|glossary|limits|architecture).ipynb
+      - section: Python reference
+        contents: reference/*
       - section: Papers
-        contents: papers/*.md
+        contents: papers/*
       - section: Validation
-        contents: validation/*.md
-      - section: Reference
-        contents:
-          - tutorials/commands.md
-          - tutorials/site_file.md
-          - tutorials/tables.md
-          - tutorials/glossary.md
-          - tutorials/limits.md
-          - tutorials/architecture.md
-      - section: Modules
-        contents:
-          - api/index.md
-          - api/api/index.md
-          - api/scada/index.md
-          - api/simulate/index.md
-          - api/stats/index.md
-          - api/models/index.md
-          - api/normal/index.md
-          - api/ageing/index.md
-          - api/ageing/dynamics/index.md
-          - api/health/index.md
-          - api/outage/index.md
-          - api/dispatch/index.md
-          - api/store/index.md
-          - api/pipeline/index.md
-          - api/pipeline/analyses/index.md
-          - api/plots/index.md
-          - api/reports/index.md
-          - api/reports/sections/index.md
+        contents: validation/*
+      - section: Methods
+        contents: api/**
+
+filters: [readme.lua]
 
 format:
   html:

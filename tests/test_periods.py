@@ -12,7 +12,12 @@ def test_both_dates_are_included():
     assert (year.length.days, str(year)) == (366, "2016-01-01/2016-12-31")
 
 
-@pytest.mark.parametrize("text", ["2016", "2016-01-01", "2016-01-01/2016-02-30", "01/02/2016", "", "a/b"])
+@pytest.mark.parametrize(("text", "days"), [("2016", 366), ("2016-02", 29), ("2016-02-01", 1)])
+def test_a_year_a_month_or_a_day_is_a_period(text, days):
+    assert Period.parse(text).length.days == days
+
+
+@pytest.mark.parametrize("text", ["2016-13", "2016-01-01/2016-02-30", "01/02/2016", "", "a/b"])
 def test_text_that_is_no_period_shows_the_form(text):
     with pytest.raises(InputError, match="2016-01-01/2016-12-31"):
         Period.parse(text)

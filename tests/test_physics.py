@@ -18,9 +18,12 @@ def test_moist_air_is_a_mixture_of_two_ideal_gases(temp_c, saturation_pa):
 
 def test_standard_atmosphere_stands_in_for_missing_weather():
     assert pressure_at(1000) == pytest.approx(89_875, abs=2)
-    assert density_of(pd.DataFrame(index=[0]), 1000) == pytest.approx([1.1117], abs=2e-4)
+    assert density_of(pd.DataFrame(index=[0]), 1000) == pytest.approx([1.1091], abs=2e-4)
+    assert density_of(pd.DataFrame(index=[0]), 900, 100) == pytest.approx([1.1091], abs=2e-4)
+    logged = pd.DataFrame({"ambient_temp": [15], "pressure": 101_325, "humidity": 0})
+    assert density_of(logged, 900, 100) == pytest.approx([1.2250], abs=1e-4)
     rows = pd.DataFrame({"ambient_temp": [15, 15, np.nan], "pressure": [90_000, np.nan, 1e5], "humidity": np.nan})
-    assert density_of(rows) == pytest.approx([1.0881, 1.2250, np.nan], abs=1e-4, nan_ok=True)
+    assert density_of(rows) == pytest.approx([1.0842, 1.2211, np.nan], abs=1e-4, nan_ok=True)
 
 
 def test_wind_power_takes_the_diameter():

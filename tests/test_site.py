@@ -124,7 +124,7 @@ def test_signal_names():
         "bar",
         "°C",
     ]
-    assert [describe(name) for name in ("hub_temp", "Power", "_std")] == [None] * 3
+    assert [describe(name) for name in ("kettle_temp", "Power", "_std")] == [None] * 3
     assert (component_of("main_bearing_temp_max"), label("gearbox_oil_temp")) == (
         "main_bearing",
         "gearbox oil temperature",

@@ -6,8 +6,9 @@
 __all__ = ['main']
 
 # %% ../nbs/api/cli.ipynb #83d8e9e4
+import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -25,6 +26,11 @@ _SHOWN = 5
 
 
 class _Commands(click.Group):
+    def main(self, *args: Any, **options: Any) -> Any:
+        # windage expands patterns itself, and then passes over Excel's lock files and whatever else is no data.
+        options.setdefault("windows_expand_args", False)
+        return super().main(*args, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -73,32 +79,42 @@ def main() -> None:
 
 # %% ../nbs/api/cli.ipynb #9d993f90
 def _first(lines: list[str], rest: str) -> list[str]:
-    return lines[:_SHOWN] + [f"... and {len(lines) - _SHOWN} more: see {rest}."] * (len(lines) > _SHOWN)
+    return [*lines[:_SHOWN], f"... and {len(lines) - _SHOWN} more: see {rest}."] if len(lines) > _SHOWN else lines
 
 
-def _close(run: "Run", folder: str, summary: list[str] | None = None) -> None:
-    """Say what a run found and where it is, and exit with status 1 if a turbine failed."""
+def _width() -> int | None:
+    """Where to wrap a sentence: in a terminal, but not for a file or another program."""
+    return min(shutil.get_terminal_size().columns - 1, 120) if sys.stdout.isatty() else None
+
+
+def _close(run: "Run", folder: str, summary: list[str] | None = None, known: Collection[str] | None = None) -> None:
+    """Say what a run found and where it is, and exit with status 1 if a turbine failed.
+
+    After an update, the notices that were `known` before it are not repeated, unless they are pressing.
+    """
+    is_quiet = False
     if summary is None:
-        for notice in _first(list(run.notices), "run.json"):
+        for notice in run.pressing:
+            _say(f"Important: {notice}", err=True)
+        told = {*run.pressing, *(known or ())}
+        for notice in _first([notice for notice in run.notices if notice not in told], "run.json"):
             _say(f"Note: {notice}", err=True)
-        count, findings = len(run.turbines), run.table("findings")
-        summary = [
-            f"{'Simulated data. ' * run.simulated}{count} turbine{'s' * (count != 1)}; "
-            f"baseline {run.settings.baseline}, current period {run.settings.current}.",
-            *_first(
-                [f"  {t}: {s}" for t, s in zip(findings["turbine"], findings["sentence"], strict=True)], "findings.csv"
-            ),
-            *["No findings. What could not be assessed, and why, is in notes.csv."] * findings.empty,
-        ]
+        count, status = len(run.turbines), run.status()
+        about = "Simulated data. " if run.simulated else ""
+        if known is None:
+            about += f"{count} turbine{'' if count == 1 else 's'}; "
+            about += f"baseline {run.settings.baseline}, current period {run.settings.current}.\n"
+        summary = [about + status.text(width=_width())]
+        is_quiet = known is not None and not status.has_changed
+        summary += [""] if "\n\n" in summary[0] else []
+        if known is None and status.new:
+            summary.append(f"To see a case's evidence, or answer it: windage case {folder} {status.new[0].id}")
     where = {
         "current": f"Reports: {Path(folder, 'index.html')}",
         "stale": f"The reports show earlier results. To refresh them: windage report {folder}",
     }
-    _say(
-        "\n".join(
-            [*summary, f"Tables: {Path(folder, 'tables')}", *([where[run.reports]] if run.reports in where else [])]
-        )
-    )
+    places = [f"Tables: {Path(folder, 'tables')}", *([where[run.reports]] if run.reports in where else [])]
+    _say("\n".join([*summary, *([] if is_quiet else places)]))
     for name, message in run.failures.items():
         _say(f"{name}: {message}", err=True)
     if run.failures:
@@ -134,23 +150,42 @@ def _run(data: tuple[str, ...], out: str, **options: Any) -> None:
 @_options(_folder, click.argument("data", nargs=-1), _status, _site, _reports, _work)
 def _update(folder: str, data: tuple[str, ...], **options: Any) -> None:
     """Add new or overlapping DATA and logs to a finished run."""
+    from windage.api.paths import folder_of
     from windage.api.runs import update
+    from windage.store.folder import read_manifest
 
-    _close(update(folder, data, **options), folder)
+    known = read_manifest(folder_of(folder))["notices"]
+    _close(update(folder, data, **options), folder, known=known)
+
+
+@main.command("restore")
+@_folder
+def _restore(folder: str) -> None:
+    """Bring back the results that a new run into DIR replaced."""
+    from windage.api.runs import restore
+
+    run = restore(folder)
+    _close(run, folder, [f"The results for {run.span} are back. Add later files with `windage update`."])
 
 
 @main.command("report")
-@_options(_folder, _work)
-def _report(folder: str, **options: Any) -> None:
-    """Write the reports of a finished run."""
-    from windage.api.runs import report
+@_folder
+@click.option("--period", metavar="PERIOD", help="2020, 2020-11 or START/END: write that period's report alone.")
+@_work
+def _report(folder: str, period: str | None, **options: Any) -> None:
+    """Write the reports of a finished run, or one period's page and workbook for the farm's owner."""
+    from windage.api.runs import _write_period, report
 
-    _close(report(folder, **options), folder, summary=[])
+    if period is None:
+        _close(report(folder, **options), folder, summary=[])
+        return
+    _, written, (page, workbook) = _write_period(folder, period, options["template"])
+    _say(f"{written}\nReport: {page}\nWorkbook: {workbook}")
 
 
 @main.command("dispatch")
 @_folder
-@click.option("--demand", required=True, help="A share (80%), a power (6500kW) or a CSV file of time and demand.")
+@click.option("--demand", required=True, help="A share (80%), a power (6500kW), a mode (derated 80%) or a CSV file.")
 @_jobs
 def _dispatch(folder: str, demand: str, jobs: int | None) -> None:
     """Answer a new demand from a finished run. Setpoints are advice: nothing is sent to a turbine."""
@@ -175,7 +210,60 @@ def _dispatch(folder: str, demand: str, jobs: int | None) -> None:
         [head.format_map(latest.iloc[0]), table.to_string(index=False, float_format="{:,.0f}".format, na_rep="-")],
     )
 
+# %% ../nbs/api/cli.ipynb #bc7c7d75
+@main.command("compare")
+@_folder
+@click.option("--turbine", required=True, metavar="NAME", help="The turbine that was changed.")
+@click.option("--before", required=True, metavar="START/END", help="The period before the change.")
+@click.option("--after", required=True, metavar="START/END", help="The period after it, best in the same months.")
+def _compare(folder: str, **options: Any) -> None:
+    """Say whether a turbine's output changed, with its neighbours as the control."""
+    from windage.api.comparing import compare
+
+    found = compare(folder, **options)
+    _say(str(found))
+    if len(found.neighbours) > 1:
+        _say(found.neighbours.to_string(index=False, float_format="{:+.1f}".format))
+
+# %% ../nbs/api/cli.ipynb #4144f38f
+@main.command("status")
+@_folder
+@click.option("--json", "as_json", is_flag=True, help="For other programs.")
+@click.option("--all", "everything", is_flag=True, help="Show every open or dismissed case in full.")
+def _morning(folder: str, as_json: bool, everything: bool) -> None:
+    """Say what is down or silent, new, worse and cleared, and what is still open."""
+    from windage.api.answering import status
+
+    found = status(folder)
+    _say(found.to_json() if as_json else found.text(everything, _width()))
+
+
+@main.command("case")
+@_options(_folder, click.argument("case_id", metavar="ID"))
+@click.option("--acknowledge", is_flag=True, help="It is known and in hand.")
+@click.option("--dismiss", is_flag=True, help="It is no problem. It returns if it gets clearly worse.")
+@click.option("--repaired", metavar="DATE", help="The day of a repair. The data will show whether it worked.")
+@click.option("--note", metavar="TEXT", help="A note, alone or with an answer.")
+def _case(folder: str, case_id: str, **answer: Any) -> None:
+    """Show a case with its evidence and notes, or answer it."""
+    from windage.api.answering import case
+
+    found = case(folder, case_id, **answer)
+    said = f"{found.case.id} {found.case.title} is {found.case.state}. {found.receipt}"
+    _say(said if found.receipt else found.text(_width()))
+
 # %% ../nbs/api/cli.ipynb #bffdfece
+@main.command("energy")
+@_folder
+@click.option("--period", metavar="PERIOD", help="2020, 2020-11 or START/END. Default: the span of the data.")
+def _energy(folder: str, period: str | None) -> None:
+    """Show a finished run's energy, availability and largest losses over any period."""
+    from windage.api.runs import open_run
+    from windage.reports.energy_text import energy_text
+
+    _say(energy_text(open_run(folder), period))
+
+
 @main.command("inspect")
 @click.argument("data", nargs=-1)
 @_options(_site, _status)
@@ -205,7 +293,7 @@ def _convert(data: tuple[str, ...], out: str, site: str | None, step: str | None
 
     account = convert(data, out, site, step)
     for notice in account.notices:
-        _say(f"Note: {notice}", err=True)
+        _say(f"{'Important' if notice in account.pressing else 'Note'}: {notice}", err=True)
     for reason, rows in account.counts().groupby("reason")["rows"].sum().items():
         _say(f"{str(reason).replace('_', ' ').capitalize()}: {rows:,}")
     _say(f"Table: {out}")

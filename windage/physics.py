@@ -32,16 +32,23 @@ def pressure_at(altitude_m: float) -> float:
     return float(_SEA_LEVEL_PA * (1 - 2.25577e-5 * altitude_m) ** 5.25588)
 
 # %% ../nbs/api/physics.ipynb #ad51054b
-def density_of(rows: pd.DataFrame, altitude_m: float | None = None) -> NDArray[np.float64]:
+_USUAL_HUMIDITY = 0.5
+
+
+def density_of(
+    rows: pd.DataFrame, altitude_m: float | None = None, hub_height_m: float | None = None
+) -> NDArray[np.float64]:
     """Air density in kg/m³ for each of a turbine's cleaned `rows`.
 
-    Missing pressure is the standard one at `altitude_m` (sea level if None), and missing humidity is dry air. With no
-    `ambient_temp` column the temperature is the standard one; an empty cell in that column gives NaN.
+    Missing pressure is the standard one at the hub, `altitude_m + hub_height_m` above the sea (None counts as 0), and
+    missing humidity is 50%. With no `ambient_temp` column the temperature is the standard one there; an empty cell in
+    that column gives NaN.
     """
-    altitude_m = altitude_m or 0.0
-    temp = rows["ambient_temp"] if "ambient_temp" in rows else np.full(len(rows), 15 - 0.0065 * altitude_m)
-    pressure = rows["pressure"].fillna(pressure_at(altitude_m)) if "pressure" in rows else pressure_at(altitude_m)
-    return air_density(temp, pressure, rows["humidity"].fillna(0) if "humidity" in rows else 0.0)
+    height_m = (altitude_m or 0.0) + (hub_height_m or 0.0)
+    temp = rows["ambient_temp"] if "ambient_temp" in rows else np.full(len(rows), 15 - 0.0065 * height_m)
+    pressure = rows["pressure"].fillna(pressure_at(height_m)) if "pressure" in rows else pressure_at(height_m)
+    humidity = rows["humidity"].fillna(_USUAL_HUMIDITY) if "humidity" in rows else _USUAL_HUMIDITY
+    return air_density(temp, pressure, humidity)
 
 # %% ../nbs/api/physics.ipynb #96d3dbcd
 def wind_power_kw(wind_speed: ArrayLike, density: ArrayLike, rotor_diameter_m: float) -> NDArray[np.float64]:

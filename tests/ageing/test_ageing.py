@@ -41,6 +41,7 @@ def decade():
     return run(windage.simulate_farm(3, 10, 7, "1h", faults))
 
 
+@pytest.mark.slow
 def test_ten_years_recover_a_rate(decade):
     row = rows(decade).loc["T01", "power"]
     assert row["verdict"] == "drift"
@@ -126,6 +127,7 @@ def test_too_short_a_record_gives_reasons(months, count):
     assert table["note"].str.contains("baseline").all()
 
 
+@pytest.mark.slow
 def test_a_dead_sensor_is_called_one(months):
     late = (months.data["turbine"] == "T02") & (months.data["time"] > "2020-03-05")
     results = run(months, months.data.assign(**{OIL: months.data[OIL].mask(late, 205)}))
@@ -138,10 +140,12 @@ def test_daily_data_gives_a_result():
     assert table.query("verdict in @VERDICTS")["verdict"].to_dict() == {("T02", OIL): "step"}
 
 
-def test_r80711s_gearbox_leads_the_findings(public_data):
+@pytest.mark.slow
+def test_r80711s_gearbox_leads_the_findings_and_no_rotor_is_blamed(public_data):
     data = public_data / "la-haute-borne" / "all-channels-2013-2018.parquet"
-    first = findings(windage.analyse(data, baseline="2013-01-01/2016-12-31", only="ageing")).iloc[0]
-    assert (first["turbine"], first["component"], first["level"]) == ("R80711", "gearbox", "act")
+    found = findings(windage.analyse(data, baseline="2013-01-01/2016-12-31", only="ageing"))
+    assert tuple(found.iloc[0][["turbine", "component", "level"]]) == ("R80711", "gearbox", "act")
+    assert not found["signal"].isin(["power", "wind_speed"]).any()
 
 
 @pytest.fixture(scope="module")
@@ -172,6 +176,7 @@ def test_a_one_percent_anemometer_error_in_real_data(shuffled):
     assert set(table.query("verdict == 'sensor'").index) == {("R80736", "power"), ("R80736", "wind_speed")}
 
 
+@pytest.mark.slow
 def test_a_one_kelvin_rise_in_real_data(public_data):
     """Even weeks are the baseline, and odd weeks are moved behind them."""
     data = windage.read_scada(public_data / "la-haute-borne" / "all-channels-2013-2018.parquet")

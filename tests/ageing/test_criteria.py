@@ -7,12 +7,12 @@ from windage.ageing.samples import CRITERIA
 from windage.periods import Period
 from windage.pipeline.memory import analyse
 from windage.plots.criteria import plot_course, plot_criteria, plot_densities
-from windage.scada.ratings import Ratings
 from windage.scada.reading import read_scada
-from windage.scada.record import Turbine
 from windage.simulate.farm import simulate_farm
 from windage.simulate.faults import Fault
 from windage.site import TurbineSettings
+from windage.turbine.ratings import Ratings
+from windage.turbine.record import Turbine
 
 pytestmark = pytest.mark.filterwarnings("error")
 YEARS = Period.parse("2015-01-01/2015-12-31"), Period.parse("2016-01-01/2016-12-31")
@@ -87,6 +87,7 @@ def test_planted_ageing_is_recovered_by_all_four_criteria(results):
     assert ((healthy["low"] <= unchanged) & (healthy["high"] >= unchanged)).all()
 
 
+@pytest.mark.slow
 def test_planted_ageing_is_recovered_at_1_hz():
     farms = (simulate_farm(1, 4 / 365.25, seed=1, step="1s", faults=faults) for faults in (ageing("2020-01-03"), ()))
     found, healthy = (criteria(farm.data, farm.site, baseline="2020-01-01/2020-01-02") for farm in farms)
@@ -144,6 +145,7 @@ def test_daily_rows_give_what_they_can():
     assert found["ratio"]["power_coefficient"] == pytest.approx(1, abs=0.1)
 
 
+@pytest.mark.slow
 def test_la_haute_borne_gives_three_criteria(public_data):
     data = read_scada(public_data / "la-haute-borne" / "all-channels-2013-2018.parquet")
     found = criteria(data, baseline="2013-01-01/2016-12-31")

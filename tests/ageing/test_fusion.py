@@ -49,3 +49,29 @@ def test_weights_are_renormalised_over_what_is_known():
 
 def test_a_ratio_needs_positive_values():
     assert np.isnan(criterion_ratio("bearing_temperature", [0, -4, 5], [3, -2, -1])).all()
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: criterion_ratio("cp", 0.356, 0.327), "Known: .*power_coefficient"),
+        (lambda: criterion_ratio("vibration", [1, 2], [1, 2, 3]), "shapes differ"),
+        (lambda: criterion_ratio("vibration", "high", 1), "Give a number"),
+        (lambda: criterion_ratio("vibration", pd.Series({"A": 1}), pd.Series({"B": 1})), "labels"),
+        (lambda: fuse([0.992, 1.089, 0.842, 1.006]), "Give a dict"),
+        (lambda: fuse({"vibration": 1}, [1, 1, 1, 1]), "Give a dict"),
+        (lambda: fuse({"vibration": 1}, {"cp": 1}), 'no criterion called "cp"'),
+        (lambda: fuse({"vibration": 1}, {"vibration": -1}), "zero or more"),
+    ],
+)
+def test_a_wrong_name_or_shape_is_refused(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
+
+
+def test_labelled_input_is_aligned_by_label():
+    young, now = pd.Series({"A": 1.0, "B": 2.0}), pd.Series({"B": 3.0, "A": 1.1})
+    assert criterion_ratio("vibration", young, now).tolist() == pytest.approx([1.1, 1.5])
+    assert fuse(pd.Series({"vibration": 1.2, "mine": 1.0}), pd.Series({"mine": 1, "vibration": 3})) == pytest.approx(
+        1.15
+    )

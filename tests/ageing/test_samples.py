@@ -4,10 +4,10 @@ import pytest
 
 from windage.ageing.samples import criteria_samples
 from windage.periods import Period
-from windage.scada.ratings import Ratings
-from windage.scada.record import Record, Turbine, describe_turbine, empty_log
 from windage.simulate.farm import simulate_farm
 from windage.site import TurbineSettings
+from windage.turbine.ratings import Ratings
+from windage.turbine.record import Record, Turbine, describe_turbine, empty_log
 
 SPAN = Period.parse("2020-01-01/2020-12-31")
 
@@ -35,7 +35,7 @@ def test_averaged_fluctuation_keeps_the_depth_of_the_lull():
 @pytest.mark.parametrize(("diameter", "expected"), [(82, 0.44260), (None, 2337.4)])
 def test_power_coefficient_sums_energies_before_dividing(diameter, expected):
     # 0.6125 kg/m³ × 5,281 m² × (5³ + 7³) m³/s³ = 1,513.8 kW of wind for 670 kW of power
-    rows = {"wind_speed": [5, 7] * 3, "power": [270, 400] * 3, "ambient_temp": 15}
+    rows = {"wind_speed": [5, 7] * 3, "power": [270, 400] * 3, "ambient_temp": 15, "humidity": 0}
     found = samples_of("power_coefficient", "10min", 6, diameter, **rows)
     assert found["value"].tolist() == pytest.approx([expected], rel=2e-4)
 

@@ -8,7 +8,7 @@ from windage.dispatch.demand import Demand, parse_demand
 from windage.dispatch.farm import Member, available_power, dispatch_farm, summarise_gains
 from windage.normal.heat_curve import HeatCurve
 from windage.periods import Period
-from windage.scada.ratings import Ratings
+from windage.turbine.ratings import Ratings
 
 OIL, HOUR, PERIOD = "gearbox_oil_temp", pd.Timedelta("1h"), Period.parse("2020-01-01/2020-01-02")
 TIMES = pd.date_range(PERIOD.start, periods=48, freq=HOUR, unit="us")
@@ -89,3 +89,13 @@ def test_a_calm_gives_zeros_and_no_gains():
     assert table["setpoint_kw"].max() == 0 and table["shortfall_kw"].min() == 1000
     assert daily["shortfall_mwh"].tolist() == [24, 24]
     assert summarise_gains(daily).empty
+
+
+def test_the_temperature_gain_is_that_of_the_alarm_days():
+    usual = {"turbine": "T1", "hours": 24.0, "signal": "gearbox_oil_temp", "proportional_c": 60.0}
+    ones = ["available_mwh", "dispatched_mwh", "proportional_mwh", "capped_hours", "torque", "proportional_torque"]
+    days = pd.DataFrame(usual | dict.fromkeys(ones, 1.0) | {"severity": [0, 0.001, 0.8], "temperature_c": [62, 62, 55]})
+    days["time"] = pd.date_range("2020-01-01", periods=3, tz="UTC")
+    alarms = pd.DataFrame({"turbine": "T1", "start": days["time"][2:], "end": pd.NaT})
+    assert summarise_gains(days, alarms)["temperature_change_k"].item() == -5
+    assert summarise_gains(days[:2], alarms)["temperature_change_k"].item() == 2

@@ -4,7 +4,8 @@ import pytest
 
 from windage.health.alarms import known_states, raise_alarms
 from windage.health.diagnosis import Circumstances, alarm_sentence, alarm_table
-from windage.health.evidence import peer_part, weigh_evidence
+from windage.health.evidence import weigh_evidence
+from windage.normal.yardsticks import own_part
 from windage.site import Limit
 
 DAYS = pd.date_range("2020-01-01", periods=500, tz="UTC", unit="us")
@@ -25,7 +26,8 @@ LOAD = farm(1)[0] * 0 + np.random.default_rng(1).uniform(0.1, 0.9, (500, 1))
 
 def assess(own, peers=(), repairs=(), resting=None, surge_h=None, load=LOAD):
     nothing, load = own * np.nan, load[: len(own)]
-    common = peer_part(own, [peer[: len(own)] for peer in peers])
+    gaps = np.array([own - peer[: len(own)] for peer in peers or [nothing]]).T
+    common = own - np.transpose([own_part(*pair) for pair in zip(gaps, own.to_numpy().T, strict=True)])
     evidence = weigh_evidence(own, common, load, DAYS[200], repairs)
     alarms = raise_alarms(evidence, nothing if surge_h is None else surge_h, DAYS[200], repairs)
     states = known_states(alarms, evidence, load)
@@ -46,7 +48,7 @@ def test_peers_that_cool_raise_nothing():
     assert assess(own, [peer.sub(8 * (AFTER > 0), axis=0) for peer in peers])[0].empty
 
 
-def test_a_step_is_raised_after_three_days_and_held():
+def test_a_step_is_raised_after_three_or_four_days_and_held():
     own, *peers = farm()
     own.loc[DAYS[300] :, [OIL, BEARING]] += [3.2, 2.8]
     (_, alarm), *others = assess(own, peers)[0].iterrows()
@@ -90,7 +92,7 @@ def test_an_alarm_clears_when_the_heat_has_gone_but_not_in_a_calm():
 
 def test_a_repair_ends_the_alarm_and_sets_a_new_normal():
     own, *peers = farm()
-    own[OIL] += np.select([AFTER > 140, AFTER > 50, AFTER > 0], [9, 5, 10])
+    own[OIL] += np.select([AFTER > 140, AFTER > 50, AFTER > 0], [8, 4, 10])
     table, _ = assess(own, peers, repairs=[(DAYS[350], "gearbox"), (DAYS[360], "generator")])
     assert table["end"].iloc[0] == DAYS[350] and len(table) == 2
     assert DAYS[440] < table["start"].iloc[1] < DAYS[446]

@@ -1,7 +1,10 @@
+import numpy as np
 import pandas as pd
 import pytest
 
-from windage.health.ranking import Stakes, published_weights, rank_by_severity, with_severity
+from windage.errors import InputError
+from windage.health.ranking import Stakes, published_weights, rank_by_severity, weight_history, with_severity
+from windage.periods import Period
 from windage.site import Site, load_site
 
 CASE = pd.DataFrame(
@@ -45,3 +48,53 @@ def test_severity_grows_with_the_excess_and_decides_the_rank():
     table = rank_by_severity(pd.concat([states, others.assign(fault_degree=["healthy", "healthy", "unknown"])]))
     assert table["turbine"].tolist() == ["B", "A", "D", "C", "E"]
     assert table["rank"].tolist() == [1, 2, 3, 4, pd.NA] and table["weight"].sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("spelling", ["sub-healthy", "Sub healthy", "SUBHEALTHY"])
+def test_a_degree_or_component_is_known_however_it_is_spelt(spelling):
+    case = CASE.replace({"sub_healthy": spelling, "gearbox": "Gear box"})
+    assert published_weights(case).round(4).to_dict() == {"T5": 0.6924, "T6": 0.3076}
+    assert set(rank_by_severity(case.assign(severity=1.0, nearness=0.0))["fault_degree"]) == {
+        "healthy",
+        "sub_healthy",
+        "faulty",
+    }
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        (CASE.replace("faulty", "falty"), 'no fault degree called "falty". Did you mean "faulty"'),
+        (CASE.assign(fault_degree=[1, 9, 5, 5]), 'no fault degree called "1"'),
+        (CASE.replace("generator", "dynamo"), 'no component called "dynamo"'),
+        (CASE.drop(columns="turbine"), "with turbine, component, fault_degree"),
+        ({"T5": "faulty"}, "is a dict"),
+    ],
+)
+def test_what_cannot_be_rated_is_refused(table, message):
+    with pytest.raises(InputError, match=message):
+        published_weights(table)
+
+
+def test_the_weights_over_time_are_those_of_the_degrees_then():
+    random, stakes = np.random.default_rng(0), Stakes.of(Site())
+    choices = {
+        "time": pd.date_range("2020-01-01", periods=20, tz="UTC"),
+        "turbine": ["A", "B", "C"],
+        "component": ["gearbox", "generator", "converter"],
+        "fault_degree": ["healthy", "healthy", "sub_healthy", "faulty"],
+    }
+    history = pd.DataFrame(
+        {name: pd.Series(among).sample(40, replace=True, random_state=random).array for name, among in choices.items()}
+    )
+    history = history.drop_duplicates(["time", "turbine", "component"]).sort_values("time")
+    weights = weight_history(history, stakes)
+    assert len(weights) > 10
+    for time, row in weights.iterrows():
+        known = history[history["time"] <= time].drop_duplicates(["turbine", "component"], keep="last")
+        assert row[row > 0].to_dict() == pytest.approx(published_weights(known).to_dict())
+    week = Period.parse("2020-01-08/2020-01-14")
+    part = weight_history(history, stakes, week)
+    assert part.index[0] <= week.start < part.index[1] and part.equals(
+        weights[(weights.index >= part.index[0]) & (weights.index < week.end)]
+    )

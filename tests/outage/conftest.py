@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 import windage
-from windage.outage.timeline import Timeline, clock_of
+from windage.outage.timeline import Timeline, horizons_of
 from windage.periods import Period
-from windage.scada.record import Record, describe_turbine, empty_log
 from windage.site import TurbineSettings
+from windage.turbine.record import Record, describe_turbine, empty_log
 
 
 @pytest.fixture(scope="session")
@@ -34,7 +34,7 @@ def timeline_of():
         turbine = describe_turbine("T01", rows, TurbineSettings(**settings))
         span = Period.parse(period) if period else Period(rows.index[0], rows.index[-1] + turbine.step)
         record = Record.clean(turbine, span, rows, empty_log() if log is None else log)
-        return Timeline.of(record, clock_of(turbine, horizons))
+        return Timeline.of(record, horizons_of(turbine, horizons))
 
     return make
 

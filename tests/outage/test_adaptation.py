@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from windage.outage.adaptation import RecentErrors, corrected_odds
-from windage.outage.timeline import Clock
+from windage.outage.timeline import Horizons
 
 STEP_US = 600_000_000
 ORIGINS = np.arange(1, 1441) * STEP_US
@@ -25,6 +25,6 @@ def test_a_shift_is_the_ridge_fit_of_five_days_of_known_errors_however_the_rows_
 def test_the_odds_follow_known_outcomes_and_then_forget_them():
     happened = np.full(600, np.nan, "float32")
     happened[10] = 1
-    chance = corrected_odds(np.full(600, 0.2, "float32"), happened, 2, Clock(pd.Timedelta("10min"), (2,)))
+    chance = corrected_odds(np.full(600, 0.2, "float32"), happened, 2, Horizons(pd.Timedelta("10min"), (2,)))
     odds = 0.25 * (1 + 0.8 / 2.16)
     assert chance[[11, 12, 443, 444]] == pytest.approx([0.2, odds / (1 + odds), odds / (1 + odds), 0.2])

@@ -11,7 +11,7 @@ from windage.periods import Period
 from windage.pipeline.analyses.outage import ANALYSIS
 from windage.pipeline.analysis import LOOKBACK
 from windage.plots import outage as plots
-from windage.scada.record import Record
+from windage.turbine.record import Record
 
 OIL = "gearbox_oil_temp"
 

@@ -70,7 +70,7 @@ def test_too_few_rows_give_no_model(healthy, timeline_of):
 
 def test_a_real_turbine_is_forecast_far_better_than_by_persistence(public_data, timeline_of):
     data = windage.read_scada(public_data / "la-haute-borne" / "all-channels-2013-2018.parquet")
-    rows = data[data["turbine"] == "R80736"].drop(columns="turbine").set_index("time")
+    rows = data[data["turbine"] == "R80736"].drop(columns=["turbine", "hub_temp"]).set_index("time")
     model, unseen = fit_forecaster([timeline_of(rows["2017-10":"2017-11"])]), timeline_of(rows["2017-12":])
     forecast = default_forecast(model, unseen, {})
     ratios = pd.Series({signal: error_ratio(forecast, unseen, signal) for signal in model.targets[:-1]})

@@ -6,8 +6,8 @@ import pytest
 
 import windage
 from windage.outage.history import REASONS, fit_hazard, outage_starts, stop_probability, unexplained
-from windage.scada.record import empty_log
-from windage.scada.timebase import as_times
+from windage.periods import as_times
+from windage.turbine.record import empty_log
 
 START = pd.Timestamp("2020-01-01", tz="UTC")
 
@@ -99,6 +99,7 @@ def test_a_stop_at_a_temperature_limit_is_left_to_that_relay(timeline_of):
     assert unexplained(timeline)["start"].dt.hour.tolist() == [2]
 
 
+@pytest.mark.slow
 def test_kelmarsh_has_skill_from_its_log_alone(public_data):
     log = windage.read_status(public_data / "kelmarsh" / "status-2016-2021.csv.gz")
     results = windage.analyse(status=log[log["kind"] != "info"], baseline="2016-04-15/2019-12-31", only="outage")

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from windage.outage.relays import union
-from windage.outage.temperature import exceedance, fit_published, is_abnormal, published_forecast
+from windage.outage.temperature import exceedance, fit_temperature_networks, is_abnormal, published_forecast
 from windage.outage.wind import WIND_ERRORS_MS, WindRate, cut_out_probability, error_probabilities, fit_wind_rate
 from windage.site import Limit
 
@@ -73,7 +73,7 @@ def rows(healthy):
 
 
 def test_an_abnormal_component_is_shifted_by_its_last_error(rows, timeline_of):
-    model = fit_published(timeline_of(rows[:"2020-01-31"], horizons=[10]))
+    model = fit_temperature_networks(timeline_of(rows[:"2020-01-31"], horizons=[10]))
     rows = rows["2020-02-01":].copy()
     start = np.flatnonzero(rows["power"].rolling(30).min() > 400)[0] - 20
     rows.loc[rows.index[start : start + 8], OIL] += 2.0 * np.arange(1, 9, dtype="float32")
@@ -92,14 +92,14 @@ def test_rows_that_the_paper_filters_out_teach_nothing(rows, timeline_of):
     spoilt = rows.copy()
     left_out = timeline.grid.index[~timeline.grid["normal"] | (timeline.grid["power"] <= 100)].intersection(rows.index)
     spoilt.loc[left_out, OIL] += np.float32(30)
-    clean, other = (fit_published(one).networks[0] for one in (timeline, timeline_of(spoilt, horizons=[10])))
+    clean, other = (fit_temperature_networks(one).networks[0] for one in (timeline, timeline_of(spoilt, horizons=[10])))
     assert (timeline.grid["state"] == "curtailed").any()
     assert np.array_equal(clean.network.hidden, other.network.hidden)
 
 
 def test_seasons_with_rows_get_networks_of_their_own(rows, timeline_of):
     timeline = timeline_of(rows, horizons=[10])
-    seasonal = fit_published(timeline, per_season=True)
+    seasonal = fit_temperature_networks(timeline, per_season=True)
     assert [own.season for own in seasonal.networks] == [-1, 0, 3]
     predicted = published_forecast(seasonal, timeline, {}).predicted[0]
     last = np.flatnonzero(~np.isnan(predicted[0]))[-1]

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from windage.outage.timeline import clock_of, later, peak_ahead
-from windage.scada.ratings import Ratings
-from windage.scada.record import Turbine
-from windage.scada.timebase import as_times
+from windage.outage.timeline import horizons_of, later, peak_ahead
+from windage.periods import as_times
 from windage.site import TurbineSettings
+from windage.turbine.ratings import Ratings
+from windage.turbine.record import Turbine
 
 
 @pytest.mark.parametrize(
@@ -27,7 +27,7 @@ from windage.site import TurbineSettings
 )
 def test_horizons_are_whole_steps(step, asked, minutes):
     turbine = Turbine("T", pd.Timedelta(step), ("power",), Ratings(), TurbineSettings())
-    assert clock_of(turbine, asked).minutes.tolist() == minutes
+    assert horizons_of(turbine, asked).minutes.tolist() == minutes
 
 
 @given(st.lists(st.sampled_from([1.0, 2.0, 5.0, 7.0, 9.0, np.nan]), max_size=20), st.integers(1, 7))

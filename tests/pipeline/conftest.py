@@ -6,6 +6,8 @@ import pytest
 
 import windage
 
+_LIVING = ("cases", "findings")  # their ids and states depend on the folder's past
+
 
 @pytest.fixture(scope="session")
 def farm(tmp_path_factory):
@@ -30,10 +32,11 @@ def copied(full, tmp_path):
 
 @pytest.fixture(scope="session")
 def contents():
-    """Gives every file of a run's results with its bytes."""
+    """Gives every file of a run's results with its bytes; `with_states=False` leaves out those that say what is new."""
 
-    def read(folder):
+    def read(folder, with_states=True):
         paths = (path for path in folder.rglob("*") if path.is_file() and ".windage" not in path.parts)
+        paths = (path for path in paths if with_states or (path.stem != "cases" and path.suffix != ".xlsx"))
         return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
     return read
@@ -45,7 +48,9 @@ def assert_same_tables():
 
     def read(path):
         if path.suffix == ".csv":
-            return pd.read_csv(path)
+            return pd.read_csv(path).drop(
+                columns=["id", "state", "case"] if path.stem in _LIVING else [], errors="ignore"
+            )
         table = pd.read_parquet(path)
         keys = [name for name in ("turbine", "time", "horizon_min", "signal", "component") if name in table]
         return table.sort_values(keys, ignore_index=True)

@@ -1,7 +1,5 @@
 import errno
 import json
-import os
-import signal
 import subprocess
 import sys
 import time
@@ -70,6 +68,7 @@ def test_the_manifest_says_what_was_run_and_names_no_path(full, farm):
     assert str(farm.file.parent) not in text and str(full) not in text
 
 
+@pytest.mark.slow
 def test_frames_in_memory_give_the_folders_tables(farm, full):
     options = {key: farm.options[key] for key in ("site", "baseline")}
     in_memory, stored = windage.analyse(farm.data, status=farm.status, **options), windage.open_run(full)
@@ -78,6 +77,7 @@ def test_frames_in_memory_give_the_folders_tables(farm, full):
         pd.testing.assert_frame_equal(stored.table(name).astype(expected.dtypes), expected, rtol=1e-4, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_two_workers_give_the_same_bytes_as_one(farm, full, tmp_path, contents):
     windage.run(farm.file, tmp_path, status=farm.status, jobs=2, **farm.options)
     assert contents(tmp_path / "tables") == contents(full / "tables")
@@ -94,10 +94,10 @@ def test_updates_give_the_tables_of_a_full_run(farm, full, tmp_path, monkeypatch
     windage.update(tmp_path, last_day, status=log, reports=False, jobs=1)
     assert_same_tables(tmp_path, full)
 
-    before = contents(tmp_path)
+    before = contents(tmp_path, with_states=False)
     forbid(monkeypatch, "score", "conclude", "score_farm")
     windage.update(tmp_path, last_day, status=log, reports=False, jobs=1)
-    assert contents(tmp_path) == before
+    assert contents(tmp_path, with_states=False) == before
 
 
 def test_a_corrected_row_replaces_the_stored_one(farm, copied):
@@ -118,22 +118,24 @@ def test_a_file_that_comes_back_after_a_correction_is_read_again(farm, tmp_path)
     assert any("timezone changed in an update" in notice for notice in run.notices)
 
 
+@pytest.mark.slow
 def test_reports_are_kept_until_the_results_move_on(farm, tmp_path, contents):
     rows = farm.data.head(500)[["turbine", "time", "power"]]
     windage.run(rows.head(400), tmp_path, only=[], jobs=1)
-    before = contents(tmp_path)
-    assert windage.update(tmp_path, jobs=1).reports == "current" and contents(tmp_path) == before
+    before = contents(tmp_path, with_states=False)
+    assert windage.update(tmp_path, jobs=1).reports == "current" and contents(tmp_path, with_states=False) == before
     assert windage.update(tmp_path, rows, reports=False, jobs=1).reports == "stale"
     assert (tmp_path / "turbines/T01.html").read_bytes() == before["turbines/T01.html"]
 
 
 def test_the_same_run_again_does_no_work(farm, copied, monkeypatch, contents):
-    before = contents(copied)
+    before = contents(copied, with_states=False)
     forbid(monkeypatch, "fit", "fit_pool", "score", "conclude", "score_farm")
-    windage.run(farm.file, copied, status=farm.status, jobs=1, **farm.options)
-    assert contents(copied) == before
+    run = windage.run(farm.file, copied, status=farm.status, jobs=1, **farm.options)
+    assert contents(copied, with_states=False) == before and "new" not in set(run.cases["state"])
 
 
+@pytest.mark.slow
 def test_a_new_demand_needs_no_refit_and_outlives_its_file(copied, tmp_path, monkeypatch):
     forbid(monkeypatch, "fit", "fit_pool", "score", "conclude")
     half = windage.redispatch(copied, "50%", jobs=1).table("dispatch")
@@ -145,6 +147,7 @@ def test_a_new_demand_needs_no_refit_and_outlives_its_file(copied, tmp_path, mon
     assert set(windage.update(copied, reports=False, jobs=1).table("dispatch")["demand_kw"]) == {700}
 
 
+@pytest.mark.slow
 def test_one_turbines_failure_leaves_the_others_and_its_rows(farm, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         failing_score(patch, "T03", ZeroDivisionError("planted"))
@@ -171,6 +174,7 @@ def test_a_run_that_cannot_finish_keeps_the_last_results(
     assert contents(copied) == before
 
 
+@pytest.mark.slow
 def test_a_killed_run_keeps_the_last_results_and_its_work_is_reused(farm, copied, monkeypatch, contents):
     before, baseline = contents(copied), "2020-01-01/2020-02-10"
     options = ["--out", copied, "--baseline", baseline, "--only", "health", "--jobs", "1"]
@@ -178,7 +182,7 @@ def test_a_killed_run_keeps_the_last_results_and_its_work_is_reused(farm, copied
         while not list(copied.glob(".windage/draft-*/data/turbines/T01/score.json")):
             assert process.poll() is None
             time.sleep(0.01)
-        os.kill(process.pid, signal.SIGKILL)
+        process.kill()
     assert contents(copied) == before
     forbid(monkeypatch, "fit", "fit_pool")
     run = windage.run(farm.file, copied, baseline=baseline, only="health", reports=False, jobs=1)

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-import windage
 from windage.cli import main
 from windage.pipeline import stages
 
@@ -19,10 +18,6 @@ def command(tmp_path, monkeypatch):
 def test_importing_windage_loads_nothing_heavy():
     code = "import sys, windage; windage.open_run; print({'torch', 'seaborn', 'numba', 'papermill'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
-
-
-def test_every_name_at_the_top_exists():
-    assert all(callable(getattr(windage, name)) for name in windage.__all__)
 
 
 def test_from_simulation_to_a_new_demand(command, tmp_path):

@@ -1,15 +1,17 @@
-import os
-import signal
 import threading
 import time
+from functools import partial
 
+import dask
 import psutil
 import pytest
 from distributed import LocalCluster
 
 import windage
+from windage.pipeline import workers
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_tables_and_reports(farm, full, tmp_path, contents):
     killed = []
 
@@ -17,7 +19,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_tables_and_reports(farm, f
         for _ in range(6000):
             if list(tmp_path.glob(".windage/draft-*/data/turbines/*/fit.json")):
                 killed.append(cluster.workers[0].pid)
-                os.kill(killed[0], signal.SIGKILL)
+                psutil.Process(killed[0]).kill()
                 return
             time.sleep(0.02)
 
@@ -35,3 +37,17 @@ def test_an_address_that_is_none_is_bad_input(farm, tmp_path):
     with pytest.raises(windage.InputError, match="No Dask scheduler"):
         windage.run(farm.file, tmp_path / "out", scheduler="nonsense://127.0.0.1:1", **farm.options)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(("lost", "message"), [("worker", "has had no worker for 2 s"), ("scheduler", "was lost")])
+def test_a_lost_cluster_ends_the_run(monkeypatch, lost, message):
+    monkeypatch.setattr(workers, "_PATIENCE_S", 2)
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None, "silence_logs": 50}
+    impatient = dask.config.set({"distributed.comm.timeouts.connect": "3s"})  # for closing what has no scheduler
+    with impatient, LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as cluster:
+        server = cluster.workers[0] if lost == "worker" else cluster.scheduler
+        with pytest.raises(windage.RunError, match=message), workers.start_workers(scheduler=cluster) as run:
+            outcomes = run({number: partial(time.sleep, 0.2) for number in range(30)})
+            next(outcomes)
+            cluster.sync(server.close)
+            list(outcomes)

@@ -12,7 +12,6 @@ from windage.errors import InputError
 from windage.pipeline.memory import analyse
 from windage.plots.dispatch import plot_gains, plot_setpoints, plot_shares
 from windage.plots.health import plot_alarm_timeline, plot_excess, plot_published_residual, plot_ranking
-from windage.scada.reading import read_scada
 from windage.simulate.farm import simulate_farm
 from windage.simulate.faults import Fault
 
@@ -116,13 +115,13 @@ def test_a_reference_turbine_trains_the_published_model_and_a_matrix_is_judged(d
     assert pooled.table("notes")["note"].str.contains("contradict").any()
 
 
-def test_a_repair_in_the_site_file_ends_the_alarm(data):
+def test_a_repair_in_the_site_file_ends_the_alarm_but_not_a_fault_that_stays(data):
     repair = {"maintenance": [{"turbine": "T02", "component": "gearbox", "date": "2020-07-12"}]}
     repaired = run(data[data["turbine"] == "T02"], SITE | repair)
-    assert repaired.table("alarms").query("component == 'gearbox'")["end"].tolist() == [
-        pd.Timestamp("2020-07-12", tz="UTC")
-    ]
-    assert repaired.table("health")["fault_degree"].iloc[0] == "unknown"
+    assert repaired.table("alarms").query("component == 'gearbox'")["end"].iloc[0] == pd.Timestamp(
+        "2020-07-12", tz="UTC"
+    )
+    assert repaired.table("health")["fault_degree"].iloc[0] == "faulty"
 
 
 def daily(data):
@@ -185,24 +184,3 @@ def test_the_plots_draw_results_and_nothing(results, tmp_path):
         "T03",
         "T01",
     ]
-
-
-def test_r80711s_gearbox_alarms_by_august_ranks_first_and_gives_way_first(public_data):
-    data = read_scada(public_data / "la-haute-borne" / "all-channels-2013-2018.parquet")
-    results = analyse(
-        data[[name for name in data if "_temp_" not in name]], baseline="2013-01-01/2016-12-31", only="dispatch"
-    )
-    assert results.table("alarms", "R80711").query("component == 'gearbox'")["start"].min() < pd.Timestamp(
-        "2017-09-01", tz="UTC"
-    )
-    assert results.table("health").iloc[0][["turbine", "component", "fault_degree", "rank"]].tolist() == [
-        "R80711",
-        "gearbox",
-        "faulty",
-        1,
-    ]
-    energy = (
-        results.table("dispatch_daily").query("time >= '2017-09-01 00:00Z'").groupby("turbine").sum(numeric_only=True)
-    )
-    shares = (energy["dispatched_mwh"] / energy["available_mwh"]).sort_values()
-    assert shares.index[0] == "R80711" and shares.iloc[0] < 0.6

@@ -1,10 +1,12 @@
 import json
 
 import pandas as pd
+import pytest
 from click.testing import CliRunner
 
 from windage.cli import main
 
+pytestmark = pytest.mark.slow
 TURBINES = ["R80711", "R80721", "R80736", "R80790"]
 
 
@@ -17,7 +19,7 @@ def run(data, out, *options):
 def test_la_haute_borne_gets_four_reports_with_no_site_file(public_data, tmp_path):
     data = public_data / "la-haute-borne/all-channels-2013-2018.parquet"
     said, criteria = run(data, tmp_path, "--baseline", "2013-01-01/2016-12-31", "--only", "ageing")
-    assert said.splitlines()[1].startswith("  R80711: Gearbox")
+    assert "R80711 gearbox heat" in next(line for line in said.splitlines() if " Act " in line)
     assert criteria["ratio", "power_coefficient"].between(0.8, 1.2).all()
     for name in TURBINES:
         page = (tmp_path / f"turbines/{name}.html").read_text(encoding="utf-8")

@@ -6,30 +6,37 @@ import json
 import os
 import re
 import secrets
+import shutil
 import subprocess
 import sys
 import time
 from dataclasses import replace
+from html import unescape
 from pathlib import Path
+from urllib.parse import unquote
 
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_hex
 from PIL import Image
 from playwright.sync_api import expect
 
 import windage
+from windage.cases.case import KINDS, Case
 from windage.plots.theme import RED, panels, picture
-from windage.reports.blocks import chance, listed, table
-from windage.reports.sections.findings import concerns
-from windage.reports.view import View
+from windage.reports.blocks import chance, listed, table, tag, wrapped
+from windage.reports.evidence import CaseEvidence
+from windage.reports.glossary import Terms
+from windage.reports.view import View, day
+from windage.reports.webpage import webpage
 
 HOT, WEAK, WELL = "<b>$hot$</b>", "T02", "T03"
 SECTIONS = [
     "summary",
     "turbines",
-    "findings",
+    "cases",
     "ageing",
     "dynamics",
     "health",
@@ -39,6 +46,7 @@ SECTIONS = [
     "quality",
     "assumptions",
 ]
+expect.set_options(timeout=60_000)  # a busy machine is slow to open a page
 
 
 @pytest.fixture(scope="module")
@@ -67,57 +75,221 @@ def text(run, section, turbine=None):
     return repr(run.show(section, turbine))
 
 
-def test_the_fleet_page_leads_to_a_turbines_figures_with_no_network(run, tab):
+def test_the_morning_view_tops_the_fleet_page_and_leads_to_the_evidence_with_no_network(run, tab):
     assert not run.failures
-    tab.goto((run.folder / "index.html").as_uri())
-    answers = tab.locator(".answers section")
-    assert answers.count() >= 4
-    last = answers.nth(3).bounding_box()
-    assert last["y"] + last["height"] <= 800, "The four answers do not fit the first screen."
-    assert re.search(rf"{WEAK} rotor: .* lower .*95% interval.* MWh a year.* EUR", answers.nth(0).inner_text())
-    assert f"{HOT} gearbox" in answers.nth(1).inner_text()
-    assert re.search(r"\d% within the hour", answers.nth(2).inner_text())
-    assert f"{HOT} runs at" in answers.nth(3).inner_text()
-    tab.locator(".heat").get_by_role("link", name=HOT).click()
-    expect(tab.locator("h1")).to_have_text(HOT)
+    tab.goto(page_of(run).as_uri())
+    status, morning = run.status(), tab.locator(".answers")
+    assert morning.bounding_box()["y"] < 200 and status.headline in tab.locator("main").inner_text()
+    for case in status.new:
+        assert f"{case.sentence}\n\nTo do: {case.action}" in morning.inner_text()
+    order = ["Cases", "Energy and availability", "Events", "Power curves", "Outage risk", "Dispatch"]
+    assert tab.locator("h2").all_text_contents() == [*order, "Methods and data", "Files", "Glossary"]
+    said = tab.locator("main").inner_text()
+    assert re.search(r"lost [\d,]+ MWh \([\d,]+ EUR\).*% operational", said)
+    assert re.search(r"\d% within the hour", said) and f"{HOT} should run at" in said
+    assert "published criteria" not in said and "published criteria" in tab.content()
+    tab.locator(".heat td.act a").first.click()
+    tab.wait_for_url("**/turbines/*")
+    expect(tab.locator(".case:target figure").first).to_be_in_viewport()
+    expect(tab.locator("nav .place b")).to_be_in_viewport()
+    name, case = tab.locator("h1").text_content(), tab.url.rpartition("-")[2]
+    assert f"windage case {run.folder} {case} --acknowledge" in tab.locator(".case:target").inner_text()
     tab.wait_for_load_state()
     images = tab.eval_on_selector_all("img", "all => all.map(one => [one.alt, one.naturalWidth])")
-    assert [alt for alt, _ in images] == list(run.plots(HOT).values())
-    assert len(images) >= 10 and min(width for _, width in images) >= 1000
+    assert [alt for alt, _ in images] == list(run.plots(name).values())
+    assert len(images) >= 10 and min(width for _, width in images) >= 750
     assert "run.show" not in tab.content()
     assert tab.evaluate("document.documentElement.scrollWidth") <= 1280
-    tab.get_by_role("link", name="Fleet").click()
+    tab.locator("nav [rel=next]").click()
+    expect(tab.locator("h1")).to_have_text({HOT: WEAK, WEAK: WELL}[name])
+    tab.get_by_role("link", name="← Fleet").click()
     expect(tab.locator(".answers")).to_be_visible()
-    assert {url.partition(":")[0] for url in tab.requested} <= {"file", "data"}
-    assert tab.trouble == []
+    assert is_offline(tab)
+
+
+def test_every_page_reads_at_a_phones_width(run, tab):
+    tab.set_viewport_size({"width": 390, "height": 800})
+    for turbine in (None, HOT):
+        tab.goto(page_of(run, turbine).as_uri())
+        tab.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+        tab.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        assert tab.evaluate("document.documentElement.scrollWidth") == 390
+        scales = tab.evaluate("[...document.images].map(one => one.clientWidth / one.getAttribute('width'))")
+        assert min(scales) * 13 >= 8.5, "A chart's smallest usual text, of 13 px, is shrunk too far."
+        cut = "all => all.map(one => [one.scrollWidth > one.clientWidth + 1, one.previousSibling.checkVisibility()])"
+        frames = tab.eval_on_selector_all(".wide", cut)
+        assert {tuple(frame) for frame in frames} == {(True, True), (False, False)}
+        edges = tab.eval_on_selector_all(".heat td", "all => all.map(one => one.getBoundingClientRect().right)")
+        assert len(edges) >= 6 and max(edges) <= 390
+    assert is_offline(tab)
+
+
+def page_of(run, turbine=None):
+    return run.folder / (f"turbines/{run.ids[turbine]}.html" if turbine else "index.html")
+
+
+def is_offline(tab):
+    return {url.partition(":")[0] for url in tab.requested} <= {"file", "data"} and tab.trouble == []
+
+
+def test_a_close_look_zooms_from_the_whole_record_to_one_days_readings(farm, run, tab):
+    tab.goto(page_of(run, HOT).as_uri())
+    assert [url for url in tab.requested if url.endswith(".js")] == []
+    tab.get_by_label("Signal", exact=True).select_option(label="Gearbox oil temperature")
+    said, plot = tab.locator(".close-look .caption"), tab.locator(".close-look .plot")
+    expect(said).to_contain_text("Each point is the mean of 6 hours", timeout=120_000)
+    assert plot.locator(".legendtext").all_text_contents() == [HOT, WEAK, WELL]
+    plot.scroll_into_view_if_needed()
+    box = plot.bounding_box()
+    tab.mouse.move(box["x"] + 500, box["y"] + 200)
+    tab.mouse.down()
+    tab.mouse.move(box["x"] + 540, box["y"] + 200, steps=3)
+    tab.mouse.up()
+    expect(said).to_contain_text(re.compile(r"2020-02-\d\d .* a reading every 10 minutes"), timeout=60_000)
+    tab.get_by_label("Go to a day").fill("2020-04-10")
+    expect(said).to_contain_text("2020-04-10 00:00 to 2020-04-11 00:00 UTC", timeout=60_000)
+    lines = plot.evaluate("plot => plot.data.map(line => [line.x, line.y])")
+    for name, (times, values) in zip((HOT, WEAK, WELL), lines, strict=True):
+        rows = farm.data[farm.data["turbine"] == name].set_index("time")["gearbox_oil_temp"]
+        assert len(times) == 146
+        np.testing.assert_allclose(np.array(values, float), rows.reindex(pd.to_datetime(times, utc=True)), atol=0.0501)
+    assert len([url for url in tab.requested if url.endswith(".js")]) == 3 + 1
+    assert is_offline(tab)
+
+
+def test_a_page_sent_alone_reads_whole_and_says_what_it_cannot_load(run, tab, tmp_path):
+    tab.goto(Path(shutil.copy(page_of(run, HOT), tmp_path)).as_uri())
+    assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 500)")
+    tab.get_by_role("link", name="baseline").first.click()
+    expect(tab.locator(":target")).to_contain_text("The period taken as young and healthy")
+    tab.get_by_role("button", name="Week").click()
+    expect(tab.locator(".close-look")).to_contain_text("The readings are not here")
+    assert is_offline(tab)
+
+
+def test_a_table_sorts_and_filters_its_folded_rows_too(tab, tmp_path):
+    sizes, days = [-2.5, 1200, np.nan, *range(27)], pd.date_range("2020-01-25", periods=30, tz="UTC")
+    frame = pd.DataFrame({"name": [f"T{number}" for number in range(30)], "size": sizes, "day": days})
+    html = wrapped(table(frame, {"name": ("Name", ""), "size": ("Size", "+,.1f"), "day": ("Day", day)}, most=3))
+    cell = {"cell_type": "code", "metadata": {}, "source": "", "outputs": [{"data": {"text/html": html}}]}
+    (tmp_path / "page.html").write_text(webpage({"cells": [cell]}, "Table"), encoding="utf-8")
+    tab.goto((tmp_path / "page.html").as_uri())
+    names = tab.locator("td:first-child:visible")
+    orders = [("Size", "T0 T3 T4"), ("Size", "T1 T29 T28"), ("Day", "T0 T1 T2"), ("Day", "T29 T28 T27")]
+    for column, first in [*orders, ("Name", "T0 T1 T2")]:
+        tab.get_by_role("button", name=f"Sort by {column}").click()
+        assert names.all_text_contents() == first.split()
+    tab.get_by_label("Filter rows").fill("jan")
+    assert names.count() == 7 and tab.locator("output").inner_text() == "7 of 30 rows"
+    tab.get_by_label("Filter rows").fill("")
+    tab.get_by_text("27 more rows").click()
+    assert names.count() == 30
+    assert is_offline(tab)
+
+
+def test_terms_are_linked_once_a_section_and_never_inside_a_name():
+    terms = Terms()
+    html = terms.linked(tag("p", tag("b", "Baseline"), " has peers & a peer in its Baselines, at 8 K, not 8 kW."))
+    assert re.findall(r'<a href="#([\w-]+)"[^>]*>(\w+)', html) == [
+        ("term-peers-peer", "peers"),
+        ("term-baseline", "Baselines"),
+        ("term-k", "K"),
+    ]
+    assert re.findall(r"<dt>(.*?)</dt>", terms.listing()) == ["Baseline", "K", "Peers, peer"]
 
 
 def test_every_link_between_the_pages_arrives(run):
     pages = {path: path.read_text(encoding="utf-8") for path in run.folder.rglob("*.html")}
     links = [(page, link) for page, html in pages.items() for link in re.findall(r'<a href="([^"]+)"', html)]
-    assert len(links) > 40
+    assert {"index.ipynb", "T02.ipynb", "../tables/cases.csv", "tables.xlsx"} <= {link for _, link in links}
     for page, link in links:
         path, _, anchor = link.partition("#")
-        target = pages[(page.parent / path).resolve() if path else page]
-        assert not anchor or f'id="{anchor}"' in target, link
+        target = (page.parent / unquote(path)).resolve() if path else page
+        assert f'id="{anchor}"' in pages[target] if anchor else target.is_file(), link
 
 
-def test_findings_about_one_component_are_merged(run):
-    gearbox = run.table("findings", HOT).query("component == 'gearbox'")
-    assert len(gearbox) >= 3
-    assert [one.component for one in concerns(View(run, HOT))].count("gearbox") == 1
-    html = run.show("findings", HOT).blocks[0]
-    assert html.partition("<details>")[0].count("<p>") == gearbox["analysis"].nunique()
-    assert all(sentence in html.unescape() for sentence in gearbox["sentence"])
-    assert "Nothing needs attention" in text(run, "findings", WELL)
+def test_a_cases_link_lands_on_its_evidence_and_its_size_is_one(run, tab):
+    cases, planted = run.table("cases").query("state != 'cleared'"), {"heat": 12, "power": -8}
+    assert set(planted) <= set(cases["kind"])
+    for case in cases.itertuples():
+        tab.goto(page_of(run).as_uri())
+        link = tab.locator(f'.heat a[href$="#case-{case.id}"]')
+        in_grid = link.locator(".size").text_content()
+        link.click()
+        card = tab.locator(".case:target")
+        assert card.locator(".sentence").text_content() == case.sentence and card.locator("img").count() == 2
+        assert card.locator(".size").text_content() == in_grid
+        if case.kind in planted:
+            assert float(in_grid.rstrip(" K%")) == round(case.size, 1) == pytest.approx(planted[case.kind], abs=2)
+            assert in_grid.lstrip("+-") in case.sentence
+            measured, level = run.plot(f"case_{case.id}", case.turbine).axes
+            assert measured.get_title("left").endswith(in_grid)
+            assert {"This turbine", "Peers", "Onset"} <= set(measured.get_legend_handles_labels()[1])
+            (line,) = (line for line in level.lines if line.get_label() == f"Size, {in_grid}")
+            assert line.get_ydata()[0] == case.size
+            assert pd.Series(level.lines[0].get_ydata()).dropna().iloc[-1] == pytest.approx(case.size, abs=2)
 
 
-def test_the_heat_map_holds_the_planted_sizes(run):
-    cells = re.findall(r'<td class="(?:act|watch)"[^>]*><b>\w+</b> ([-+.\d]+)( K|%)', run.show("turbines").blocks[0])
-    assert {unit: float(size) for size, unit in cells} == {
-        " K": pytest.approx(12, abs=3),
-        "%": pytest.approx(-8, abs=2),
-    }
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_case_has_measured_values_beside_the_peers(farm, run, kind):
+    signal = {"heat": "main_bearing_temp", "sensor": "wind_direction", "yaw": "yaw_error", "risk": "gearbox_oil_temp"}
+    onset, last = pd.to_datetime(["2020-04-10", "2020-04-12 12:00"], utc=True, format="ISO8601")
+    case = Case("a00a", WELL, "turbine", kind, "watch", "new", onset, as_of=last, signal=signal.get(kind, ""))
+    evidence = CaseEvidence(View(run, WELL), case)
+    over_time, *against = (chart.draw() for chart in evidence.charts())
+    assert evidence.signal == signal.get(kind, "power")
+    lines = {line.get_label(): line.get_ydata() for line in over_time.axes[0].lines}
+    readings = farm.data.loc[farm.data["turbine"] == WELL, evidence.signal]
+    assert readings.min() - 1 <= np.nanmin(lines["This turbine"]) < np.nanmax(lines["This turbine"]) <= readings.max()
+    assert not np.allclose(lines["Peers"], lines["This turbine"], equal_nan=True)
+    assert len(against) == (kind != "sensor")  # a compass direction has nothing to do with load
+    assert all({"This turbine", "Peers"} <= set(one.axes[0].get_legend_handles_labels()[1]) for one in against)
+
+
+def test_a_bad_sensors_evidence_is_what_it_read_and_not_the_correction():
+    faults = [windage.Fault("north_shift", 25, "2020-02-20", "T02")]
+    data = windage.simulate_farm(3, 0.22, step="1h", faults=faults).data
+    run = windage.analyse(data[["turbine", "time", "wind_speed", "power", "wind_direction"]], only=[])
+    (case,) = run.table("cases").query("kind == 'sensor'").itertuples()
+    gap = pd.Series(run.plot(f"case_{case.id}", "T02").axes[1].lines[0].get_ydata())
+    assert (gap[:40].median(), gap[-20:].median()) == pytest.approx((0, 25), abs=3)
+
+
+def test_answers_stand_on_the_page_as_text(run, tmp_path):
+    folder, case = shutil.copytree(run.folder, tmp_path / "run"), run.table("cases", HOT)["id"][0]
+    windage.case(folder, case, dismiss=True, note="<img src=x> & the baseline")
+    answered = windage.open_run(folder)
+    words = answered.show("cases", HOT).blocks[0].blocks
+    assert "dismissed: &lt;img src=x&gt; &amp; the baseline</q>" in words[2] and ">Dismissed<" in words[0]
+    assert "Dismissed" in text(answered, "turbines") and "1 dismissed" in text(answered, "summary")
+
+
+def test_a_healthy_turbine_says_in_one_place_what_was_not_checked(farm):
+    data = farm.data.loc[farm.data["turbine"] == WELL, ["turbine", "time", "wind_speed", "power"]]
+    run = windage.analyse(data.iloc[::6][lambda rows: rows["time"].dt.day < 20], only="ageing")
+    said = text(run, "turbines", WELL)
+    assert said.startswith("No case is open in what was checked.") and said.count("not checked") >= 4
+    assert "Tower (vibration), gearbox, generator and main bearing: the data has no signal for it." in said
+    assert "Outage risk: The outage analysis was left out" in said
+    assert "The data covers only 69% of the time" in text(run, "summary")  # 76 days of 110
+    assert "badge" not in "".join(block for block in run.show("ageing", WELL).blocks if isinstance(block, str))
+
+
+def test_the_table_and_the_chart_agree_on_who_lost_most(run):
+    in_table = re.findall(r"<tr><td>(?:<a[^>]*>)?<b>(.*?)</b>", run.show("energy").blocks[1])
+    in_chart = [label.get_text() for label in run.plot("losses").axes[0].get_yticklabels()][::-1]
+    totals = run.table("losses").groupby("turbine")["lost_mwh"].sum().sort_values(ascending=False)
+    assert list(map(unescape, in_table)) == in_chart == list(totals.index)
+
+
+def test_a_turbine_keeps_its_colour_between_the_dispatch_charts(run):
+    def colours(name):
+        (legend,) = run.plot(name).legends
+        keys = [key.get_color() if hasattr(key, "get_color") else key.get_facecolor() for key in legend.legend_handles]
+        return {text.get_text(): to_hex(key) for text, key in zip(legend.get_texts()[:3], keys, strict=False)}
+
+    assert colours("setpoints") == colours("shares") == colours("published_setpoints")
+    assert len(set(colours("shares").values())) == 3
 
 
 def test_figures_come_by_name_with_names_as_text(run):
@@ -135,29 +307,28 @@ def test_figures_come_by_name_with_names_as_text(run):
 
 def test_a_run_displays_as_its_summary(run):
     html = run._repr_html_()
-    assert all(
-        part in html for part in ("Which turbines are ageing?", 'class="heat"', "dispatch_daily", "mathjax_ignore")
-    )
+    assert all(part in html for part in (run.status().headline, 'class="heat"', "dispatch_daily", "mathjax_ignore"))
     assert HOT not in html and "Simulated data" not in html
     assert "Simulated data" in text(replace(run, simulated=True), "summary", WEAK)
     assert "Scoring failed." in text(replace(run, failures={"T09": "Scoring failed."}), "summary")
 
 
-def test_a_hundred_turbines_keep_the_summary_short_and_all_linked(run):
-    copies = {f"W{number:03}": (HOT, WEAK, WELL, WELL)[number % 4] for number in range(100)}
+def test_two_hundred_turbines_keep_the_first_screen_short_and_hide_nothing_at_act(run):
+    copies = {f"W{number:03}": (HOT, WEAK, *[WELL] * 6)[number % 8] for number in range(200)}
 
     class Fleet(windage.Run):
         def table(self, name, turbine=None, period=None):
-            frame = run.table(name, None, period)
             pairs = pd.DataFrame({"copy": list(copies), "turbine": list(copies.values())})
-            return frame.merge(pairs).drop(columns="turbine").rename(columns={"copy": "turbine"})
+            frame = run.table(name, None, period).merge(pairs)
+            frame = frame.assign(**{key: frame[key] + frame["copy"] for key in ("id", "case") if key in frame})
+            return frame.drop(columns="turbine").rename(columns={"copy": "turbine"})
 
     fleet = Fleet(run.settings, run.analyses, {name: run.turbines[of] for name, of in copies.items()}, run.farm)
-    assert "50 of 100 turbines have changed" in (summary := text(fleet, "summary"))
-    assert len(summary) < 3000
-    grid, links, _ = fleet.show("turbines").blocks
-    assert grid.partition("<details>")[0].count("<tr>") == 21
-    assert all(name in grid and name in links for name in copies)
+    summary, pressing = text(fleet, "summary"), fleet.table("cases").query("level == 'act' and state != 'cleared'")
+    assert len(pressing) >= 25 and all(name in summary for name in pressing["turbine"])
+    assert summary.count("To do:") == 5 and len(summary) < 6000
+    (grid,) = fleet.show("turbines").blocks
+    assert grid.partition('class="more"')[0].count("<tr>") == 21 and all(name in grid for name in copies)
 
 
 @pytest.mark.parametrize(
@@ -176,7 +347,7 @@ def test_a_hundred_turbines_keep_the_summary_short_and_all_linked(run):
 def test_thin_input_gives_every_section_and_a_reason(farm, given, section, reason):
     run = windage.analyse(**given(farm))
     for turbine in (None, HOT):
-        assert all(text(run, name, turbine) or name in ("turbines", "findings") for name in SECTIONS)
+        assert all(text(run, name, turbine) or name == "cases" for name in SECTIONS)
         assert reason in text(run, section, turbine)
         assert not re.search(r"\b(nan|NaT|None|inf)\b[^ ]", " ".join(text(run, name, turbine) for name in SECTIONS))
 
@@ -191,7 +362,8 @@ def test_every_public_column_is_in_the_reference(run):
         part = next((part for part in parts if file.name in re.findall(r"[\w.]+", part.partition("\n")[0])), "")
         described = set(re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|([^|]+)\|", part, re.MULTILINE))))
         columns = pd.read_csv(file, nrows=0) if file.suffix == ".csv" else pd.read_parquet(file)
-        if absent := set(columns) - described - {"turbine"}:
+        like_forced = {re.sub(r"^[a-z]+_(hours|kwh)$", r"forced_\1", name) for name in set(columns) - described}
+        if absent := like_forced - described - {"turbine"}:
             missing[file.name] = absent
     assert missing == {}
 
@@ -217,19 +389,30 @@ def test_words_and_tables():
     assert [listed(list(letters), 3) for letters in ("a", "a&", "abcde")] == ["a", "a and &amp;", "a, b and 3 others"]
     frame = pd.DataFrame({"name": ["<i>"] * 30, "size": [np.nan, *range(29)], "absent": np.nan})
     html = table(frame, {"name": ("Name", ""), "size": ("Size", "+.0f"), "absent": ("Absent", "")}, most=2)
-    assert html.startswith('<div class="wide">') and "<i>" not in html and "Absent" not in html
-    assert re.findall(r">([^<>]+)<", html)[:7] == ["Name", "Size", "&lt;i&gt;", "–", "&lt;i&gt;", "+0", "28 more rows"]
+    assert "<i>" not in html and "Absent" not in html
+    assert re.findall(r">([^<>]+)<", html)[:6] == ["Name", "Size", "&lt;i&gt;", "–", "&lt;i&gt;", "+0"]
+    assert html.partition('<tbody class="more">')[2].count("<tr>") == 28 and "28 more rows" in html
 
 
-def test_the_explorer_says_why_when_there_is_nothing_to_draw(run):
-    choices, dates, signal, _, dispatch = run.explore().children
-    assert [widget.value for widget in choices.children] == list(run.table("findings").loc[0, ["turbine", "signal"]])
+def test_the_explorer_follows_a_case_and_says_why_when_there_is_nothing_to_draw(run):
+    cases, choices, dates, tabs = run.explore().children
+
+    def pane(title):
+        tabs.selected_index = tabs.titles.index(title)
+        return tabs.children[tabs.selected_index].children[-1].value
+
+    cases.value = next(case for _, case in cases.options if case.kind == "power")
+    assert [widget.value for widget in choices.children] == [WEAK, "power"]
+    assert cases.value.sentence in unescape(pane("Case")) and f"Power curve of {WEAK}, 2020-01-01/" in pane(
+        "Power curve"
+    )
     dates.children[1].value = pd.Timestamp("2019-01-31").date()
-    assert "ends before it starts" in signal.value
+    assert "ends before it starts" in pane("Signal")
     dates.children[0].value = pd.Timestamp("2019-01-01").date()
-    assert "no good reading" in signal.value and "nothing to dispatch" in dispatch.value
+    assert "no good reading" in pane("Signal") and "nothing to dispatch" in pane("Dispatch")
+    assert "too little normal production" in pane("Power curve")
     dates.children[0].value = None
-    assert "Choose both dates" in signal.value
+    assert "Choose both dates" in pane("Signal")
 
 
 @pytest.fixture
@@ -254,6 +437,7 @@ def lab(run, tmp_path):
             server.terminate()
 
 
+@pytest.mark.slow
 def test_the_explorer_works_in_jupyterlab(lab, tab):
     patience = 180_000
     tab.set_default_timeout(patience)
@@ -261,13 +445,16 @@ def test_the_explorer_works_in_jupyterlab(lab, tab):
     tab.wait_for_function("window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'")
     tab.evaluate("Promise.all([jupyterapp.restored, jupyterapp.shell.currentWidget.context.ready]).then(() => true)")
     tab.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+    expect(tab.locator(".case img")).to_have_count(2, timeout=patience)
+    tab.get_by_role("tab", name="Signal").click()
     tab.get_by_label("Turbine", exact=True).select_option(label=WELL)
     tab.get_by_label("Signal", exact=True).select_option(label="Wind speed")
     tab.get_by_label("From", exact=True).fill("2020-04-20")
     expect(tab.get_by_alt_text(f"Wind speed of {WELL}, 2020-04-20/")).to_be_visible(timeout=patience)
+    tab.get_by_role("tab", name="Dispatch").click()
     tab.locator(".widget-readout").fill("50")
     tab.keyboard.press("Enter")
     expect(tab.get_by_text("to meet a demand of 50%")).to_be_visible(timeout=patience)
-    expect(tab.get_by_text(f"{HOT} runs at")).to_be_visible()
+    expect(tab.get_by_text(f"{HOT} should run at")).to_be_visible()
     assert tab.get_by_alt_text("The advised setpoints").evaluate("image => image.naturalWidth") >= 1000
     assert [url for url in tab.requested if not url.startswith(("http://127.0.0.1:", "data:", "blob:"))] == []

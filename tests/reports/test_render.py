@@ -76,7 +76,7 @@ def notebook_of(run, name):
 def test_every_turbine_gets_its_own_name_as_text(awkward):
     run, rendered = awkward
     assert sorted(run.turbines) == sorted(NAMES)
-    assert len(rendered.files) == 2 * len(NAMES) + 2
+    assert len(rendered.files) == (2 + 2) * len(NAMES) + 2 + 1  # with two signals each, and one library
     assert all((run.folder / path).is_file() for path in rendered.files)
     for name in NAMES:
         (cell,) = (cell for cell in notebook_of(run, name).cells if "injected-parameters" in cell.metadata.tags)
@@ -114,7 +114,7 @@ def test_names_stay_text_in_a_browser(awkward, tab):
         tab.locator("main a").nth(links.index(name)).dispatch_event("click")
         tab.wait_for_url("**/turbines/*")
         assert tab.locator("h1").text_content() == name
-        assert tab.locator("script, i").count() == 0
+        assert tab.locator(".windage script, nav script, i").count() == 0
     assert tab.trouble == []
 
 
@@ -130,7 +130,8 @@ def test_kernels_that_fail_to_start_are_retried_and_the_rest_finish(tmp_path, mo
     assert len(starts) == 5  # three for A; two for B, whose kernel then makes the fleet page
     assert list(rendered.failures) == ["A"]
     assert "3 attempts" in rendered.failures["A"] and "no sockets left" in rendered.failures["A"]
-    assert sorted(rendered.files) == ["index.html", "index.ipynb", "turbines/B.html", "turbines/B.ipynb"]
+    pages = sorted(path for path in rendered.files if not path.endswith(".js"))
+    assert pages == ["index.html", "index.ipynb", "turbines/B.html", "turbines/B.ipynb"]
     assert "no sockets left" in (run.folder / "index.html").read_text(encoding="utf-8")
 
 
@@ -176,6 +177,7 @@ def test_a_kernel_ends_when_its_parent_is_killed(tmp_path):
     wait_until(lambda: not kernel.is_running() or kernel.status() == psutil.STATUS_ZOMBIE)
 
 
+@pytest.mark.slow
 def test_the_template_runs_under_plain_papermill(awkward, tmp_path):
     run, _ = awkward
     template = shutil.copy(files("windage.templates") / "turbine.ipynb", tmp_path)

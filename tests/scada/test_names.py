@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from windage.scada.account import Account
-from windage.scada.names import align, match_names, name_from_file
-from windage.scada.status import read_status
+from windage.scada.logs.reading import read_status
+from windage.scada.mapping.names import align, match_names, name_from_file
 from windage.site import load_site
 
 

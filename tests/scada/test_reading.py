@@ -13,8 +13,8 @@ import pandas as pd
 import pytest
 
 from windage.errors import InputError
-from windage.scada import sources
 from windage.scada.account import Account
+from windage.scada.files import sources
 from windage.scada.reading import read_scada, stream_scada
 from windage.scada.survey import discover
 from windage.scada.writing import convert
@@ -555,7 +555,7 @@ def test_settings_resolve_as_they_say(save):
         ("time,power\n", None, "a header and no rows"),
         ("2020-01-01,5\n2020-01-02,6\n", None, "no header row"),
         (bytes(range(256)) * 4, None, "is not text"),
-        (gzip.compress(CLEAN.encode())[:-12], None, "damaged or cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], None, "damaged or cut short"),
         (b"PK\x03\x04 broken", None, "damaged or cut short"),
         (b"PAR1 broken", None, "not a whole Parquet file"),
         (b"7z\xbc\xaf\x27\x1c", None, "Unpack it"),
@@ -629,9 +629,9 @@ def test_small_batches_make_the_same_decisions(save, monkeypatch):
     ("name", "shape", "layout", "turbine", "signal", "first"),
     [
         ("la-haute-borne/2014-2015.csv.gz", (420_432, 9), "ENGIE", "R80736", "power", 642.78),
-        ("la-haute-borne/all-channels-2013-2018.parquet", (182_454, 69), "ENGIE", "R80711", "generator_speed", None),
-        ("la-haute-borne/raw-export-sample.csv", (9, 78), "ENGIE", "R80711", "main_bearing_temp", None),
-        ("edp/daily-means.csv", (2924, 53), "EDP", "T01", "gearbox_oil_temp", 47.5417),
+        ("la-haute-borne/all-channels-2013-2018.parquet", (182_454, 70), "ENGIE", "R80711", "generator_speed", None),
+        ("la-haute-borne/raw-export-sample.csv", (9, 82), "ENGIE", "R80711", "main_bearing_temp", None),
+        ("edp/daily-means.csv", (2924, 54), "EDP", "T01", "gearbox_oil_temp", 47.5417),
         ("kelmarsh/kelmarsh_02.xlsx", (52_704, 6), "plain", "kelmarsh_02", "power", 386.3359),
         ("kelmarsh/kelmarsh_03.parquet", (52_704, 6), "plain", "kelmarsh_03", "pitch", 0.295498),
         ("openfast/DLC2.3_1.out", (1201, 11), "OpenFAST", "DLC2.3_1", "nacelle_accel_x", -0.248),

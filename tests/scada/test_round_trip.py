@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from windage.errors import InputError
+from windage.scada.logs.reading import read_status
 from windage.scada.reading import read_scada
-from windage.scada.status import read_status
 from windage.scada.tidying import tidy
 from windage.scada.writing import write_table
 

@@ -3,11 +3,11 @@ import pytest
 
 from windage.errors import InputError
 from windage.scada.account import Account
-from windage.scada.record import empty_log
-from windage.scada.status import log_files, read_status
-from windage.scada.stops import repairs, stop_events
+from windage.scada.logs.reading import log_files, read_status
 from windage.scada.writing import write_csv
 from windage.site import load_site
+from windage.turbine.record import empty_log
+from windage.turbine.stops import repairs, stop_events
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -94,7 +94,7 @@ def test_the_site_file_names_columns_and_codes(read):
     assert log[["code", "kind", "category"]].to_numpy().tolist() == [
         ["020", "stop", "maintenance"],
         ["7", "warning", "other"],
-        ["9", "stop", "forced"],
+        ["9", "unclassified", "other"],
     ]
     assert spans(log)[0] == ["01 01:00", "01 05:00"]
 
@@ -166,7 +166,10 @@ def test_a_bad_log_gets_a_message(read, text, message):
 def entries(*rows):
     start = pd.Timestamp("2020-01-01", tz="UTC")
     minutes = [[start + pd.Timedelta(minutes=n) if n is not None else pd.NaT for n in row[1:3]] for row in rows]
-    table = [[row[0], *times, "stop", row[3], "", row[3], ""] for row, times in zip(rows, minutes, strict=True)]
+    table = [
+        [row[0], *times, "stop", row[3], "", row[3], "", "", "interval"]
+        for row, times in zip(rows, minutes, strict=True)
+    ]
     return pd.DataFrame(table, columns=empty_log().columns).astype(empty_log().dtypes)
 
 

@@ -1,11 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import gaussian_kde
 
 from windage.errors import InputError
-from windage.stats.kde import bootstrap_modes, kde, kde_mode, scott_bandwidth
+from windage.stats.kde import bootstrap_modes, kde_mode, kernel_density, scott_bandwidth
 
 RNG = np.random.default_rng(0)
 SAMPLES = {
@@ -18,7 +19,7 @@ SAMPLES = {
 @pytest.mark.parametrize("name", SAMPLES)
 def test_curve_and_mode_match_scipy(name):
     sample = SAMPLES[name]
-    ours = kde(sample)
+    ours = kernel_density(sample)
     exact = gaussian_kde(sample, ours.bandwidth / sample.std(ddof=1))
     assert ours.density == pytest.approx(exact(ours.x), abs=2e-3 * ours.density.max())
     fine = np.linspace(sample.min(), sample.max(), 5000)
@@ -26,7 +27,7 @@ def test_curve_and_mode_match_scipy(name):
 
 
 def test_one_point_gives_the_unit_gaussian():
-    curve = kde([3.0], bandwidth=1)
+    curve = kernel_density([3.0], bandwidth=1)
     assert (curve.mode, curve.density.max()) == pytest.approx((3, 0.39894), abs=1e-3)
 
 
@@ -72,8 +73,8 @@ def test_blocks_undo_the_false_certainty_of_repeated_values():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: kde([np.nan]), "finite value"),
-        (lambda: kde([1, 2], bandwidth=0), "positive"),
+        (lambda: kernel_density([np.nan]), "finite value"),
+        (lambda: kernel_density([1, 2], bandwidth=0), "positive"),
         (lambda: bootstrap_modes([1, 2], RNG, resamples=0), "at least one"),
         (lambda: bootstrap_modes([1, 2], RNG, blocks=[1]), "1 block labels for 2"),
     ],
@@ -81,3 +82,16 @@ def test_blocks_undo_the_false_certainty_of_repeated_values():
 def test_bad_arguments(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("arguments", [(["a", "b"],), (pd.DataFrame({"a": [1], "b": [9]}),), ([1, 2], "scott")])
+def test_what_is_not_one_sample_and_a_number_is_refused(arguments):
+    with pytest.raises(InputError, match="Give"):
+        kde_mode(*arguments)
+
+
+def test_block_labels_are_aligned_with_the_values():
+    values = pd.Series(np.random.default_rng(0).normal(np.arange(200) // 20))
+    blocks = pd.Series(np.arange(200) // 20)
+    shuffled = bootstrap_modes(values, 1, 20, blocks=blocks.sample(frac=1, random_state=0))
+    assert shuffled.tolist() == bootstrap_modes(values, 1, 20, blocks=blocks).tolist()

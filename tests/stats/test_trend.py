@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy.signal import lfilter
 
+from windage import InputError, stats
 from windage.stats.trend import fit_shape
 
 SIX_YEARS, TWO_YEARS = np.arange(2191.0), np.arange(730.0)
@@ -72,3 +74,22 @@ def test_two_noisy_years_give_no_rate():
 
 def test_a_constant_has_no_shape():
     assert not shape_of(TWO_YEARS, 7.0, noise=0).latest.known
+
+
+def test_a_series_gives_its_planted_step_and_rate_in_any_order_and_zone():
+    hours = pd.date_range("2020-01-01", "2023-12-31", freq="6h", tz="Europe/Paris")
+    truth = 40 - 0.5 * np.arange(len(hours)) / 4 / 365.25 + 2 * (hours >= "2022-06-01")
+    values = pd.Series(np.random.default_rng(0).normal(truth), hours).mask(np.arange(len(hours)) % 50 < 9, np.inf)
+    trend = stats.fit_trend(values.sample(frac=1, random_state=0), smallest=1)
+    table = trend.table.set_index("kind")
+    assert abs(table.loc["step", "time"] - pd.Timestamp("2022-06-01", tz="Europe/Paris")) <= pd.Timedelta(days=2)
+    assert table.loc[["step", "rate", "change"], "size"].tolist() == pytest.approx([2, -0.5, 0], abs=0.15)
+    assert trend.plot().axes[0].lines[1].get_ydata()[0] == pytest.approx(40, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    "values", [np.ones(50), pd.Series(np.ones(50)), pd.Series(1, pd.date_range("2020", periods=19))]
+)
+def test_a_trend_needs_twenty_dated_days(values):
+    with pytest.raises(InputError, match="needs"):
+        stats.fit_trend(values)

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from windage.errors import InputError
 from windage.periods import Period
-from windage.scada.ratings import Ratings
 from windage.store import files
 from windage.store.models import load_model, save_model
 from windage.store.series import read_parts, split_parts, write_parts
+from windage.turbine.ratings import Ratings
 
 
 def test_plain_names_are_their_own_ids():

@@ -13,7 +13,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .fusion import _check_name
 from windage.ageing.samples import (
+    CRITERIA,
     WIDEST_WIND_MS,
     accelerometers,
     bearing_sensors,
@@ -21,8 +23,8 @@ from windage.ageing.samples import (
     reference_wind_ms,
     uses_power_std,
 )
-from ..scada.ratings import MIXED, SNAPSHOT
-from ..scada.record import Turbine
+from ..turbine.ratings import MIXED, SNAPSHOT
+from ..turbine.record import Turbine
 
 # %% ../../nbs/api/ageing/conditions.ipynb #a9018bd4
 _Mask = NDArray[np.bool_]
@@ -131,6 +133,7 @@ def _vibration_note(turbine: Turbine) -> str:
 
 def comparable(criterion: str, samples: pd.DataFrame, periods: Sequence[_Mask], turbine: Turbine) -> Conditions:
     """The conditions under which one criterion's `samples` are compared. `periods` marks the samples of each period."""
+    _check_name(criterion, CRITERIA)
     if criterion == "power_fluctuation":
         return _fluctuation(samples, periods, turbine)
     if criterion == "bearing_temperature":
@@ -138,4 +141,6 @@ def comparable(criterion: str, samples: pd.DataFrame, periods: Sequence[_Mask], 
     else:
         note = _vibration_note(turbine) if criterion == "vibration" else _power_coefficient_note(turbine)
         found = Conditions(np.ones(len(samples), dtype=bool), note)
-    return Conditions(found.kept, found.note + " Rows this long mix many operating states." * (turbine.step > MIXED))
+    if turbine.step > MIXED:
+        return Conditions(found.kept, f"{found.note} Rows this long mix many operating states.")
+    return found

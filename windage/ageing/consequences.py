@@ -13,14 +13,22 @@ import pandas as pd
 
 from .change import Comparison
 from ..periods import YEAR
-from ..scada.record import Record
 from ..stats.bootstrap import Estimate
+from ..turbine.record import Record
 
 # %% ../../nbs/api/ageing/consequences.ipynb #02c671ed
 def daily_below_rated_kw(record: Record) -> pd.Series:
     """Each day's mean power, with stops and rows at rated power counted as zero."""
     power = record.grid["power"].clip(lower=0).mask(record.grid["state"] == "rated", 0)
     return power.groupby(pd.DatetimeIndex(power.index).normalize()).mean().dropna()
+
+
+def _daily_below_rated(record: Record) -> pd.DataFrame:
+    """Each day's energy and hours of normal production below rated power."""
+    grid, hours = record.grid, record.turbine.grid_step / pd.Timedelta(hours=1)
+    power = grid.loc[grid["normal"] & (grid["state"] != "rated"), "power"].astype(float)
+    days = power.groupby(pd.DatetimeIndex(power.index).normalize())
+    return pd.DataFrame({"below_rated_kwh": days.sum(), "below_rated_hours": days.count()}) * hours
 
 
 def lost_mwh_per_year(change_pct: Estimate, below_rated_kw: pd.Series) -> Estimate:

@@ -6,22 +6,32 @@
 __all__ = ['Criteria', 'assess_criteria']
 
 # %% ../../nbs/api/ageing/criteria.ipynb #09772968
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from zlib import crc32
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from .conditions import comparable
-from .fusion import criterion_ratio, fuse, fusion_weights
+from .custom import _VARIANT_OF, Criterion, _is_amount, checked_criteria
+from windage.ageing.fusion import (
+    _all_weights,
+    _by_criterion,
+    _check_name,
+    _WeightsLike,
+    criterion_ratio,
+    fuse,
+    fusion_weights,
+)
 from .samples import CRITERIA, criterion_obstacle, no_samples, uses_power_std
+from ..display import Result
+from ..errors import InputError
 from ..periods import Period
-from ..scada.record import Turbine
 from ..signals import label
-from ..site import Weights
-from ..stats.kde import Density, bootstrap_modes, kde, scott_bandwidth
+from ..stats.kde import Density, bootstrap_modes, kernel_density, scott_bandwidth
+from ..turbine.record import Turbine
 
 # %% ../../nbs/api/ageing/criteria.ipynb #2892109e
 _Floats = NDArray[np.float64]
@@ -54,16 +64,27 @@ class _Mode:
     draws: _Floats
 
 
-def _mode(sample: _Sample, count: int, factor: float, resamples: int, rng: np.random.Generator) -> _Mode:
-    bandwidth = factor * scott_bandwidth(sample.values, count)
-    draws = bootstrap_modes(sample.values, rng, resamples, bandwidth, sample.blocks())
-    return _Mode(sample.values, kde(sample.values, bandwidth), draws)
+@dataclass(frozen=True, eq=False)
+class _Method:
+    """The choices that the paper leaves to its reader."""
 
+    own: Mapping[str, Criterion]
+    weights: Mapping[str, float]
+    factor: float
+    bandwidths: Mapping[str, float]
 
-def _ratios(quantity: str, young: _Mode, now: _Mode) -> _Floats:
-    """The criterion, followed by its bootstrap draws."""
-    benchmark = np.append(young.density.mode, young.draws[: len(now.draws)])
-    return criterion_ratio(quantity, benchmark, np.append(now.density.mode, now.draws))
+    def mode(self, name: str, sample: _Sample, count: int, resamples: int, rng: np.random.Generator) -> _Mode:
+        bandwidth = self.bandwidths.get(name, self.factor * scott_bandwidth(sample.values, count))
+        draws = bootstrap_modes(sample.values, rng, resamples, bandwidth, sample.blocks())
+        return _Mode(sample.values, kernel_density(sample.values, bandwidth), draws)
+
+    def ratios(self, name: str, young: _Mode, now: _Mode) -> _Floats:
+        """The criterion, followed by its bootstrap draws."""
+        benchmark = np.append(young.density.mode, young.draws[: len(now.draws)])
+        return criterion_ratio(self.own.get(name, name), benchmark, np.append(now.density.mode, now.draws))
+
+    def shares(self, ratios: Mapping[str, _Floats]) -> dict[str, float]:
+        return {name: self.weights[name] for name in ratios}
 
 
 def _estimate(ratios: _Floats) -> dict[str, float]:
@@ -75,30 +96,39 @@ def _estimate(ratios: _Floats) -> dict[str, float]:
 
 # %% ../../nbs/api/ageing/criteria.ipynb #1a338c0d
 _UNITS = dict(zip(CRITERIA, ("kW", "", "m/s²", "°C"), strict=True)) | {"power_range": "kW", "bearing_rise": "K"}
-_VARIANT_OF = {"power_range": "power_fluctuation", "bearing_rise": "bearing_temperature"}
+_Row = dict[str, str | float]
 
 
 @dataclass(frozen=True, eq=False)
 class _Comparison:
-    row: dict[str, Any]
+    row: _Row
     sample: _Sample | None = None
     modes: tuple[_Mode, ...] = ()
     ratios: _Floats | None = None
 
 
-def _matched(quantity: str, samples: pd.DataFrame, turbine: Turbine, periods: list[Period]) -> tuple[_Sample, str]:
+def _matched(
+    quantity: str, samples: pd.DataFrame, turbine: Turbine, periods: list[Period], method: _Method
+) -> tuple[_Sample, str]:
     own = samples[samples["quantity"] == ("bearing_temperature" if quantity == "bearing_rise" else quantity)]
-    conditions = comparable(_VARIANT_OF.get(quantity, quantity), own, [p.holds(own["time"]) for p in periods], turbine)
     values = own["value"].to_numpy(float) - (own["ambient_temp"].to_numpy() if quantity == "bearing_rise" else 0)
-    kept = conditions.kept & np.isfinite(values)
-    return _Sample(own["time"].to_numpy("datetime64[s]").astype(np.int64)[kept], values[kept]), conditions.note
+    kept = np.isfinite(values)
+    if quantity in method.own:
+        note = f"Your own criterion, for which {method.own[quantity].worse} is worse."
+    else:
+        sides = [period.holds(own["time"]) for period in periods]
+        conditions = comparable(_VARIANT_OF.get(quantity, quantity), own, sides, turbine)
+        kept, note = kept & conditions.kept, conditions.note
+    return _Sample(own["time"].to_numpy("datetime64[s]").astype(np.int64)[kept], values[kept]), note
 
 
-def _obstacle(quantity: str, turbine: Turbine, current: Period) -> str | None:
-    needs = {"bearing_rise": ["ambient_temp"], "power_range": ["power_min", "power_max"] * uses_power_std(turbine)}
-    if obstacle := criterion_obstacle(_VARIANT_OF.get(quantity, quantity), turbine):
+def _obstacle(quantity: str, turbine: Turbine, current: Period, method: _Method) -> str | None:
+    needs = {name: own.needs for name, own in method.own.items()} | {"bearing_rise": ("ambient_temp",)}
+    if uses_power_std(turbine):
+        needs["power_range"] = ("power_min", "power_max")
+    if quantity in _UNITS and (obstacle := criterion_obstacle(_VARIANT_OF.get(quantity, quantity), turbine)):
         return obstacle
-    if missing := turbine.lacks(*needs.get(quantity, [])):
+    if missing := turbine.lacks(*needs.get(quantity, ())):
         return f"The data has no {' and no '.join(missing)}."
     return None if current.end > current.start else "No data follows the baseline."
 
@@ -112,40 +142,42 @@ def _caveat(pair: list[_Sample]) -> str:
 
 
 def _compare(
-    quantity: str, samples: pd.DataFrame, turbine: Turbine, periods: list[Period], factor: float
+    quantity: str, samples: pd.DataFrame, turbine: Turbine, periods: list[Period], method: _Method
 ) -> _Comparison:
     sized = quantity != "power_coefficient" or turbine.settings.rotor_diameter_m is not None
-    row: dict[str, Any] = {"criterion": quantity, "unit": _UNITS[quantity] if sized else "m²"}
-    if obstacle := _obstacle(quantity, turbine, periods[1]):
+    unit = method.own[quantity].unit if quantity in method.own else _UNITS[quantity]
+    row: _Row = {"criterion": quantity, "unit": unit if sized else "m²"}
+    if obstacle := _obstacle(quantity, turbine, periods[1], method):
         return _Comparison(row | {"note": f"Cannot assess. {obstacle}"})
-    sample, note = _matched(quantity, samples, turbine, periods)
+    sample, note = _matched(quantity, samples, turbine, periods, method)
     pair = [sample.during(period) for period in periods]
     young, now = counts = [len(part.values) for part in pair]
     row |= {"benchmark_samples": young, "current_samples": now}
     if min(counts) < _FEWEST:
         found = f"The baseline has {young:,} samples and the current period {now:,}; each needs {_FEWEST}."
         return _Comparison(row | {"note": f"Cannot assess. {found} {note}"})
-    rng = np.random.default_rng(list(_UNITS).index(quantity))
-    modes = tuple(_mode(part, min(counts), factor, _RESAMPLES, rng) for part in pair)
+    rng = np.random.default_rng(list(_UNITS).index(quantity) if quantity in _UNITS else crc32(quantity.encode()))
+    modes = tuple(method.mode(quantity, part, min(counts), _RESAMPLES, rng) for part in pair)
     if sized:
         row |= {"benchmark": modes[0].density.mode, "current": modes[1].density.mode}
-    if np.isnan((ratios := _ratios(quantity, *modes))[0]):
+    if np.isnan((ratios := method.ratios(quantity, *modes))[0]):
         return _Comparison(row | {"note": f"Cannot assess. A ratio needs both modes above zero. {note}"})
     row |= _estimate(ratios) | {"note": note + _caveat(pair), "bandwidth": modes[0].density.bandwidth}
     return _Comparison(row, sample, modes, ratios)
 
 # %% ../../nbs/api/ageing/criteria.ipynb #38e2b5e5
-def _combined(ratios: Mapping[str, _Floats], weights: Weights | None) -> list[dict[str, Any]]:
+def _combined(ratios: Mapping[str, _Floats], method: _Method) -> list[_Row]:
     if not ratios:
         return [
             {"criterion": name, "note": "Cannot assess. No criterion could be computed."} for name in ("sum", "fused")
         ]
+    weights, count = method.shares(ratios), len(method.weights)
     total, fused = np.sum(list(ratios.values()), axis=0), fuse(ratios, weights)
-    summed = f"Of {len(ratios)} of the 4 criteria, so {len(ratios)} means no change."
+    summed = f"Of {len(ratios)} of the {count} criteria, so {len(ratios)} means no change."
     shares = ", ".join(f"{label(name)} {share:.3g}" for name, share in fusion_weights(list(ratios), weights).items())
-    weighed = f"Weights{'' if len(ratios) == len(CRITERIA) else ', renormalised'}: {shares}."
+    weighed = f"Weights{'' if len(ratios) == count else ', renormalised'}: {shares}."
     if np.isnan(fused[0]):
-        weighed = "Cannot assess. The site file gives no weight to any criterion that could be computed."
+        weighed = "Cannot assess. There is no weight on any criterion that could be computed."
     return [
         {"criterion": "sum", "benchmark": len(ratios), "current": total[0], **_estimate(total), "note": summed},
         {"criterion": "fused", "benchmark": 1, "current": fused[0], **_estimate(fused), "note": weighed},
@@ -168,18 +200,18 @@ def _stretches(times: pd.Series) -> list[Period]:
     return [Period(edge, edge + offset) for edge in pd.date_range(start, last, freq=frequency)]
 
 
-def _course(found: Mapping[str, _Comparison], times: pd.Series, weights: Weights | None, factor: float) -> pd.DataFrame:
+def _course(found: Mapping[str, _Comparison], times: pd.Series, method: _Method) -> pd.DataFrame:
     rows = []
     for stretch in _stretches(times) if found else []:
         when, ratios = {"start": stretch.start, "end": stretch.end}, {}
         for number, (name, comparison) in enumerate(found.items()):
             if comparison.sample and len((part := comparison.sample.during(stretch)).values) >= _FEWEST:
                 rng = np.random.default_rng([number, abs(int(stretch.start.timestamp()))])
-                mode = _mode(part, min(len(m.values) for m in comparison.modes), factor, _COURSE_RESAMPLES, rng)
-                ratios[name] = _ratios(name, comparison.modes[0], mode)
+                mode = method.mode(name, part, min(len(m.values) for m in comparison.modes), _COURSE_RESAMPLES, rng)
+                ratios[name] = method.ratios(name, comparison.modes[0], mode)
                 rows.append({"criterion": name, **when, **_estimate(ratios[name]), "samples": len(part.values)})
         if len(ratios) == len(found):
-            rows.append({"criterion": "fused", **when, **_estimate(fuse(ratios, weights))})
+            rows.append({"criterion": "fused", **when, **_estimate(fuse(ratios, method.shares(ratios)))})
     columns = ["criterion", "start", "end", "ratio", "low", "high", "samples"]
     return pd.DataFrame([row for row in rows if "ratio" in row], columns=columns).astype({"samples": "Int64"})
 
@@ -205,7 +237,7 @@ def _densities(found: Mapping[str, _Comparison]) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
 
 
-def _table(rows: list[dict[str, Any]]) -> pd.DataFrame:
+def _table(rows: list[_Row]) -> pd.DataFrame:
     numbers = dict.fromkeys(["benchmark", "current", "ratio", "low", "high"], "float64")
     counts = dict.fromkeys(["benchmark_samples", "current_samples"], "Int64")
     dtypes = {"criterion": "str", **numbers, "note": "str", "unit": "str", **counts, "bandwidth": "float64"}
@@ -213,38 +245,119 @@ def _table(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 
 @dataclass(frozen=True, eq=False)
-class Criteria:
-    """The `table` of criteria with their sum and fusion, the two `variants`, the `densities` and the `course`."""
+class Criteria(Result):
+    """The ageing criteria of one turbine or several. `plot()` draws their `densities`, `course` or `ratios`.
+
+    Attributes
+    ----------
+    table
+        As `criteria.csv`: each criterion's two modes, their ratio with its 95% interval, and a `note` of the conditions
+        or of why it is empty. The `sum` (eq. 18) and the `fused` criterion (eq. 19) follow.
+    variants
+        The same for `power_range` and `bearing_rise`.
+    densities
+        Both periods' histograms and kernel densities.
+    course
+        Each ratio by month or other stretch.
+    baseline, current
+        The periods that were compared.
+    """
+
+    _figure = "criteria.plot_result"
 
     table: pd.DataFrame
     variants: pd.DataFrame
     densities: pd.DataFrame
     course: pd.DataFrame
+    baseline: Period | None = None
+    current: Period | None = None
+
+    def summary(self) -> pd.DataFrame:
+        return self.table.filter(
+            ["turbine", "criterion", "benchmark", "current", "unit", "ratio", "low", "high", "note"]
+        )
 
     def _repr_html_(self) -> str:
-        return self.table.to_html(index=False, float_format="{:.4g}".format, na_rep="")
+        return self._repr_mimebundle_()["text/html"]
+
+    def notes(self) -> list[str]:
+        """A note that names the criteria which could not be computed, if there are any."""
+        failed = self.table.loc[self.table["ratio"].isna(), "criterion"].unique()
+        kinds = {
+            "Published criteria": [name for name in failed if name in CRITERIA],
+            "Your own criteria": [name for name in failed if name not in (*CRITERIA, "sum", "fused")],
+        }
+        return [
+            f"{kind} that could not be computed: {', '.join(map(label, names))}. criteria.csv says why."
+            for kind, names in kinds.items()
+            if names
+        ]
+
+
+def _method(criteria: Sequence[Criterion], weights: _WeightsLike, factor: float, bandwidths: object) -> _Method:
+    own = {one.name: one for one in checked_criteria(criteria)}
+    every = _all_weights(weights, {name: one.weight for name, one in own.items()})
+    if not any(every.values()):
+        raise InputError("Every weight is zero. Give at least one criterion a weight above zero.")
+    if not (_is_amount(factor) and factor):
+        raise InputError(f"bandwidth_factor is {factor!r}. Give a number above zero; 1 is Scott's bandwidth.")
+    fixed = {} if bandwidths is None else _by_criterion("bandwidths", bandwidths, [*_UNITS, *own])
+    return _Method(own, every, factor, fixed)
+
+
+def _own_samples(samples: pd.DataFrame, turbine: Turbine, method: _Method) -> pd.DataFrame:
+    if samples.empty:
+        return no_samples()
+    if missing := [name for name in no_samples().columns if name not in samples]:
+        raise InputError(f"The samples have no {', '.join(missing)}. Make them with ageing.criteria_samples.")
+    for name in samples["quantity"].unique():
+        _check_name(name, [*_UNITS, *method.own])
+    if "turbine" in samples and samples["turbine"].nunique() > 1:
+        samples = samples[samples["turbine"] == turbine.name]
+    return samples if samples["time"].is_monotonic_increasing else samples.sort_values("time", kind="stable")
 
 
 def assess_criteria(
     samples: pd.DataFrame,
     turbine: Turbine,
-    baseline: Period,
-    current: Period,
-    weights: Weights | None = None,
+    baseline: Period | str,
+    current: Period | str,
+    weights: _WeightsLike = None,
     bandwidth_factor: float = 1.0,
+    *,
+    bandwidths: Mapping[str, float] | None = None,
+    criteria: Sequence[Criterion] = (),
 ) -> Criteria:
-    """Compare the `current` period with the `baseline`, from a turbine's `criteria_samples`.
+    """The criteria from one turbine's samples: the step of `kde_criteria` that follows `criteria_samples`.
 
-    `bandwidth_factor` scales Scott's bandwidth. A criterion that cannot be computed is empty, and its `note` says why.
+    Parameters
+    ----------
+    samples
+        The table of `criteria_samples`, which you may have filtered or changed.
+    turbine
+        The `turbine` of the record that they came from.
+    baseline, current
+        `START/END` of the two periods to compare.
+    weights, bandwidth_factor, bandwidths, criteria
+        As for `kde_criteria`.
+
+    Returns
+    -------
+    Criteria
+        Dai et al.'s eqs. 8, 9, 13, 15 and 17 to 19. A criterion that cannot be computed is empty, and says why.
     """
-    if samples.empty:
-        samples = no_samples()
-    compared = {name: _compare(name, samples, turbine, [baseline, current], bandwidth_factor) for name in _UNITS}
-    ratios = {name: values for name in CRITERIA if (values := compared[name].ratios) is not None}
+    if not isinstance(turbine, Turbine):
+        raise InputError(f"turbine is a {type(turbine).__name__}. Give windage.prepare(data).turbine.")
+    method = _method(criteria, weights, bandwidth_factor, bandwidths)
+    samples, names = _own_samples(samples, turbine, method), [*CRITERIA, *method.own]
+    periods = [Period.parse(one) if isinstance(one, str) else one for one in (baseline, current)]
+    compared = {name: _compare(name, samples, turbine, periods, method) for name in (*names, *_VARIANT_OF)}
+    ratios = {name: values for name in names if (values := compared[name].ratios) is not None}
     found = {name: compared[name] for name in ratios}
     return Criteria(
-        _table([*(compared[name].row for name in CRITERIA), *_combined(ratios, weights)]),
+        _table([*(compared[name].row for name in names), *_combined(ratios, method)]),
         _table([compared[name].row for name in _VARIANT_OF]),
         _densities(found),
-        _course(found, samples["time"], weights, bandwidth_factor),
+        _course(found, samples["time"], method),
+        *periods,
     )

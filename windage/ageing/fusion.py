@@ -6,33 +6,118 @@
 __all__ = ['criterion_ratio', 'fusion_weights', 'fuse']
 
 # %% ../../nbs/api/ageing/fusion.ipynb #09772968
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from .custom import _BUILT_IN, Criterion, _is_amount
 from ..errors import InputError, suggestion
 from ..site import Weights
 
 # %% ../../nbs/api/ageing/fusion.ipynb #0348b5e5
-def criterion_ratio(criterion: str, benchmark: ArrayLike, current: ArrayLike) -> NDArray[np.float64]:
-    """`current` over `benchmark`, or the inverse for `power_coefficient`. NaN unless both are above zero."""
-    young, now = (np.where(np.asarray(values) > 0, values, np.nan) for values in (benchmark, current))
-    return np.asarray(young / now if criterion == "power_coefficient" else now / young, dtype=float)
+_WeightsLike = Weights | Mapping[str, float] | pd.Series | None
+
+
+def _check_name(name: object, known: Iterable[str] = _BUILT_IN) -> None:
+    if name not in (names := list(known)):
+        raise InputError(f'There is no criterion called "{name}". {suggestion(str(name), names)}')
+
+
+def _by_criterion(argument: str, given: object, known: Iterable[str]) -> dict[str, float]:
+    """A dict or Series of numbers, checked against the `known` names."""
+    if not isinstance(given, Mapping | pd.Series):
+        raise InputError(f'{argument} is a {type(given).__name__}. Give a dict, as in {{"power_coefficient": 0.5}}.')
+    for name, value in given.items():
+        _check_name(name, known)
+        if not _is_amount(value):
+            raise InputError(f'{argument} gives {value!r} for "{name}". Give a number, zero or more.')
+    return {str(name): float(value) for name, value in given.items()}
+
+
+def _all_weights(weights: _WeightsLike, others: Mapping[str, float]) -> dict[str, float]:
+    """The paper's weights and `others`, with those that `weights` names replaced."""
+    usual: dict[str, float] = (weights if isinstance(weights, Weights) else Weights()).model_dump() | dict(others)
+    return (
+        usual if weights is None or isinstance(weights, Weights) else usual | _by_criterion("weights", weights, usual)
+    )
+
+
+def _aligned(given: Mapping[str, ArrayLike]) -> list[NDArray[np.float64]]:
+    """Numbers or arrays of one shape. Series are put in the order of the first one's labels."""
+    labels, arrays = next((one.index for one in given.values() if isinstance(one, pd.Series)), pd.Index([])), []
+    for name, values in given.items():
+        if isinstance(values, pd.Series) and not values.index.equals(labels):
+            if not values.index.is_unique or set(values.index) != set(labels):
+                raise InputError(f"{name} has the labels {list(values.index)}. Give it the same as {list(labels)}.")
+            values = values.reindex(labels)
+        try:
+            arrays.append(np.asarray(values, dtype=float))
+        except (TypeError, ValueError):
+            raise InputError(f"{name} is {values!r}. Give a number, or an array of numbers.") from None
+    try:
+        return list(np.broadcast_arrays(*arrays))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in zip(given, arrays, strict=True))
+        raise InputError(f"The shapes differ: {shapes}. Give as many values for each.") from None
+
+# %% ../../nbs/api/ageing/fusion.ipynb #6ac3dcff
+def criterion_ratio(criterion: str | Criterion, benchmark: ArrayLike, current: ArrayLike) -> NDArray[np.float64]:
+    """How far a quantity has aged, as a ratio that is above 1 for the worse (Dai et al., eqs. 9, 13, 15 and 17).
+
+    Parameters
+    ----------
+    criterion
+        `power_fluctuation`, `power_coefficient`, `vibration`, `bearing_temperature`, the variants `power_range` and
+        `bearing_rise`, or a `Criterion`.
+    benchmark, current
+        The quantity's mode in the turbine's youth and today, in one unit. Series are aligned by label.
+
+    Returns
+    -------
+    ndarray
+        `current` over `benchmark`, or the inverse where lower is worse. NaN unless both are above zero.
+    """
+    if not isinstance(criterion, Criterion):
+        _check_name(criterion)
+    falls = criterion.worse == "lower" if isinstance(criterion, Criterion) else criterion == "power_coefficient"
+    young, now = (np.where(one > 0, one, np.nan) for one in _aligned({"benchmark": benchmark, "current": current}))
+    return np.asarray(young / now if falls else now / young, dtype=float)
 
 # %% ../../nbs/api/ageing/fusion.ipynb #80650c24
-def fusion_weights(criteria: list[str], weights: Weights | None = None) -> dict[str, float]:
+def fusion_weights(criteria: list[str], weights: _WeightsLike = None) -> dict[str, float]:
     """The share that each of `criteria` has in their fusion; NaN if none has any weight."""
-    given: dict[str, float] = (weights or Weights()).model_dump()
+    named = weights.keys() if isinstance(weights, Mapping | pd.Series) else ()
+    given = _all_weights(weights, {name: 0.0 for name in criteria if name in named})
     for name in criteria:
-        if name not in given:
-            raise InputError(f'There is no criterion called "{name}". {suggestion(name, given)}')
+        _check_name(name, given)
     total = sum(given[name] for name in criteria)
     return {name: given[name] / total if total else np.nan for name in criteria}
 
 
-def fuse(ratios: Mapping[str, ArrayLike], weights: Weights | None = None) -> NDArray[np.float64]:
-    """The weighted mean of `ratios`, which are keyed by criterion. Leave out a criterion that is not known."""
-    shares = fusion_weights(list(ratios), weights)
-    terms = [share * np.asarray(ratios[name], dtype=float) for name, share in shares.items() if share != 0]
+def fuse(
+    ratios: Mapping[str, ArrayLike] | pd.Series | pd.DataFrame, weights: _WeightsLike = None
+) -> NDArray[np.float64]:
+    """One figure for a turbine's ageing: the weighted mean of its criteria (Dai et al., eq. 19).
+
+    Parameters
+    ----------
+    ratios
+        Each criterion's ratio by its name: a dict, a Series, or a frame with a column for each. Leave out one that is
+        not known.
+    weights
+        Weights by name, on any scale. One of the four that is left out keeps the paper's (Table 1); any other
+        criterion must be named.
+
+    Returns
+    -------
+    ndarray
+        The fused criterion. 1 is no change, and above 1 is worse.
+    """
+    if not isinstance(ratios, Mapping | pd.Series | pd.DataFrame):
+        raise InputError(f'ratios is a {type(ratios).__name__}. Give a dict, as in {{"power_coefficient": 1.089}}.')
+    named = {str(name): values for name, values in ratios.items()}
+    shares = fusion_weights(list(named), weights).values()
+    terms = [share * values for share, values in zip(shares, _aligned(named), strict=True) if share != 0]
     return np.asarray(np.sum(terms, axis=0) if terms else np.nan)

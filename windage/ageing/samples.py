@@ -7,17 +7,22 @@ __all__ = ['WIDEST_WIND_MS', 'CRITERIA', 'reference_wind_ms', 'fluctuation_windo
            'bearing_sensors', 'criterion_obstacle', 'no_samples', 'criteria_samples']
 
 # %% ../../nbs/api/ageing/samples.ipynb #bcab709e
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from .custom import Criterion, _measured, checked_criteria
+from .fusion import _check_name
 from ..normal.vibration import mean_square
 from ..periods import DAY
 from ..physics import density_of, wind_power_kw
-from ..scada.ratings import MIXED, SNAPSHOT
-from ..scada.record import Record, Turbine
+from ..scada.preparing import prepare
 from ..signals import component_of, component_temperatures
 from ..stats.kde import kde_mode
+from ..turbine.ratings import MIXED, SNAPSHOT
+from ..turbine.record import Record, Turbine
 
 # %% ../../nbs/api/ageing/samples.ipynb #b8367fc5
 def _windows(times: pd.Index, length: pd.Timedelta) -> pd.DatetimeIndex:
@@ -77,7 +82,8 @@ def _power_coefficient(rows: pd.DataFrame, turbine: Turbine) -> list[pd.DataFram
     step, settings = turbine.step, turbine.settings
     rows = rows[(rows["state"] == "tracking") & (rows["wind_speed"] > 0)]
     diameter_m = settings.rotor_diameter_m or _ONE_SQUARE_METRE
-    offered = wind_power_kw(rows["wind_speed"], density_of(rows, settings.altitude_m), diameter_m)
+    density = density_of(rows, settings.altitude_m, settings.hub_height_m)
+    offered = wind_power_kw(rows["wind_speed"], density, diameter_m)
     energies = pd.DataFrame({"taken": rows["power"].astype(float), "offered": offered}).dropna()
     length = max(10 * step, pd.Timedelta(seconds=30)) if step < SNAPSHOT else max(step, pd.Timedelta(hours=1))
     windows = energies.groupby(_windows(energies.index, length))
@@ -137,6 +143,7 @@ _INPUTS = ("state", "wind_speed", "power", "ambient_temp", "pressure", "humidity
 
 def criterion_obstacle(criterion: str, turbine: Turbine) -> str | None:
     """Why a turbine's signals cannot give a criterion, as a sentence; None if they can."""
+    _check_name(criterion, CRITERIA)
     if missing := turbine.lacks("wind_speed", "power"):
         return f"The data has no {' and no '.join(missing)}."
     if criterion == "vibration" and not accelerometers(turbine):
@@ -150,9 +157,9 @@ def criterion_obstacle(criterion: str, turbine: Turbine) -> str | None:
     return None
 
 
-def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
+def _joined(parts: list[pd.DataFrame], own: Sequence[str] = ()) -> pd.DataFrame:
     table = pd.concat(parts).sort_index(kind="stable")
-    table.insert(0, "quantity", table.pop("quantity").astype(pd.CategoricalDtype([*CRITERIA, "power_range"])))
+    table.insert(0, "quantity", table.pop("quantity").astype(pd.CategoricalDtype([*CRITERIA, "power_range", *own])))
     return table.set_axis(pd.DatetimeIndex(table.index, name="time").as_unit("us")).reset_index()
 
 
@@ -161,14 +168,36 @@ def no_samples() -> pd.DataFrame:
     return _joined([_samples("", pd.Series(index=pd.DatetimeIndex([], tz="UTC"), dtype=float))])
 
 
-def criteria_samples(record: Record) -> pd.DataFrame:
-    """`time, quantity, value, offset, ambient_temp`: every sample that the record gives, in the order of time.
+def criteria_samples(
+    record: Record | pd.DataFrame, criteria: Sequence[Criterion] = (), *, turbine: str | None = None
+) -> pd.DataFrame:
+    """Every measurement that one turbine gives for the criteria (Dai et al., eqs. 7, 12, 14 and 16).
 
-    The quantities are `CRITERIA` and `power_range`, in kW, as a fraction (or m²), in m/s², in °C and in kW.
+    Parameters
+    ----------
+    record
+        What `windage.prepare` returns, or a DataFrame, which is prepared with no site file or log.
+    criteria
+        Criteria of your own.
+    turbine
+        The turbine's name, if the DataFrame has several.
+
+    Returns
+    -------
+    DataFrame
+        `time, quantity, value, offset, ambient_temp`, in the order of time. `power_fluctuation` and `power_range` are
+        in kW, `power_coefficient` is a fraction (m² without the rotor's diameter), `vibration` is in m/s² and
+        `bearing_temperature` in °C. `offset` is the bearing's distance from rated wind in m/s, or how far power
+        dipped below its rating, as a share of it.
     """
-    rows = record.rows.loc[record.rows["normal"], [name for name in record.rows if str(name).startswith(_INPUTS)]]
+    criteria, record = checked_criteria(criteria), prepare(record, turbine=turbine)
+    normal = record.rows["normal"]
+    rows = record.rows.loc[normal, [name for name in record.rows if str(name).startswith(_INPUTS)]]
     parts = []
     for criterion, measure in _MEASURES.items():
         if not criterion_obstacle(criterion, record.turbine):
             parts += measure(rows, record.turbine)
-    return _joined(parts) if parts else no_samples()
+    for own in criteria:
+        if normal.any() and not record.turbine.lacks(*own.needs):
+            parts.append(_samples(own.name, _measured(own, record.rows[normal], record.turbine.name)))
+    return _joined(parts, [own.name for own in criteria]) if parts else no_samples()

@@ -9,6 +9,8 @@ __all__ = ['Doubt', 'Scale', 'scale_of']
 import math
 from dataclasses import dataclass, replace
 
+from ..errors import InputError, suggestion
+from ..signals import component_of
 from ..stats.bootstrap import Estimate
 from ..stats.trend import Shape
 
@@ -29,11 +31,15 @@ class Doubt:
         """Widen a mean change. Periods of under two months are too short to show their own wander."""
         return change.widened(math.hypot(self.transfer * warmer_k, self.wander * max(0, 30 / days - 0.5), self.lasting))
 
+    def of_level(self, level: Estimate, warmer_k: float, days: int) -> Estimate:
+        """Widen a level that has held for some `days`."""
+        wander = self.wander * math.sqrt(30 / max(30, days))
+        return level.widened(math.hypot(self.transfer * warmer_k, wander, self.lasting))
+
     def of_shape(self, shape: Shape, warmer_k: float, years: float) -> Shape:
         """Widen the end of a shape and its rate. A season can pass for a drift, but not for a step."""
-        gradual = 0 if shape.stepped else self.transfer * warmer_k
-        error = math.hypot(gradual, self.wander * math.sqrt(30 / max(30, shape.held)), self.lasting)
-        return replace(shape, latest=shape.latest.widened(error), rate=shape.rate.widened(self.lasting / years))
+        latest = self.of_level(shape.latest, 0 if shape.stepped else warmer_k, shape.held)
+        return replace(shape, latest=latest, rate=shape.rate.widened(self.lasting / years))
 
 
 @dataclass(frozen=True)
@@ -59,4 +65,7 @@ _TEMPERATURE = Scale("K", 0.5, 1, Doubt(0.1, 0.6, 0.1), Doubt(0.1, 0.6, 0.05))
 
 def scale_of(quantity: str) -> Scale:
     """The scale of `power`, `wind_speed`, `vibration` or a temperature."""
+    if quantity not in _SCALES and not component_of(quantity) and "temp" not in quantity.split("_"):
+        known = suggestion(quantity, [*_SCALES, "gearbox_oil_temp"])
+        raise InputError(f'There is no quantity called "{quantity}". {known} Any other temperature will do as well.')
     return _SCALES.get(quantity, _TEMPERATURE)

@@ -11,37 +11,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from .change import FEWEST_DAYS, Change, Comparison
-from ..stats.bootstrap import Estimate, block_estimate
+from .change import Change, Comparison, Stretch
+from ..stats.bootstrap import Estimate
 
 # %% ../../nbs/api/ageing/sensors.ipynb #c55bc2ac
 POWER_PER_WIND = 2.5  # % of energy below rated for each % of wind
 _ANEMOMETER_WANDER = 0.15  # % from year to year
 
 
-def _alongside(witness: Comparison, suspect: Comparison) -> Estimate:
-    """How far `witness` moved while `suspect` did: its regression on the suspect's shape."""
-    shape = suspect.daily["fitted"].reindex(witness.daily.index).to_numpy() / suspect.shape.latest.value
-    known = np.isfinite(shape)
-    if known.sum() < 2 * FEWEST_DAYS or np.ptp(shape[known]) == 0:
-        return witness.change
-    values, weights = witness.daily[["residual", "weight"]].to_numpy()[known].T
-    shape, values = (part - np.average(part, weights=weights) for part in (shape[known], values))
-    influence = weights * shape / (weights @ shape**2)
-    size = influence @ values
-    return block_estimate(size, influence * (values - size * shape), block=28, fitted=2)
+def _blamed(change: Change, power: Comparison, wind: Comparison, output: Comparison) -> list[Stretch]:
+    """The three changes over the last days, or else the current period, if the anemometer moved the curve then."""
+    for period in dict.fromkeys([power.steady(change.current), change.current]):
+        measured = [one.over(period) for one in (power, wind, output)]
+        apparent, reading, delivered = (stretch.size for stretch in measured)
+        # Winds part with the season, so in other months they are heard only about a curve that has clearly moved.
+        read_wrong = measured[1].matched and abs(reading.value) > wind.threshold(reading)
+        doubt = 0 if measured[0].matched else power.material / 2
+        moved = abs(apparent.value) > max(power.threshold(apparent), apparent.margin + doubt)
+        if not (moved or (read_wrong and abs(apparent.value) > power.material)):
+            continue
+        explains_half = -3 * reading.value / apparent.value > 0.5  # by the cube law, the most that it can
+        if explains_half and abs(reading.value) > reading.margin and delivered.value / apparent.value < 1:
+            return measured
+    return []
 
 
-def _anemometer(power: Comparison, wind: Comparison, output: Comparison) -> str:
-    """The evidence that the anemometer moved the power curve, or nothing."""
-    apparent, reading, delivered = power.change, wind.change, output.change
-    if power.real is power.shape.latest and apparent.value / power.real.value < 0.6:
-        apparent, reading, delivered = power.real, _alongside(wind, power), _alongside(output, power)
-    if not (power.real or (wind.real and abs(apparent.value) > power.material)):
-        return ""
-    explains_half = -POWER_PER_WIND * reading.value / apparent.value > 0.5
-    if not (explains_half and abs(reading.value) > reading.margin and delivered.value / apparent.value < 1):
-        return ""
+def _evidence(apparent: Estimate, reading: Estimate, delivered: Estimate) -> str:
     return (
         f"The anemometer reads {abs(reading.value):.1f}% {'higher' if reading.value > 0 else 'lower'} against the"
         f" neighbours than it did (95% interval {reading.low:+.1f} to {reading.high:+.1f}%), which makes the power"
@@ -54,7 +49,7 @@ def _anemometer(power: Comparison, wind: Comparison, output: Comparison) -> str:
 def _steadied(power: Comparison, wind: Estimate) -> Comparison:
     share = _ANEMOMETER_WANDER**2 / (_ANEMOMETER_WANDER**2 + wind.error**2)
     correction = float(np.clip(POWER_PER_WIND * share * wind.value, -0.5, 0.5))
-    return replace(power, change=replace(power.change, value=power.change.value + correction))
+    return replace(power, change=replace(power.change, value=power.change.value + correction), correction=correction)
 
 # %% ../../nbs/api/ageing/sensors.ipynb #a3dba683
 def _dragged(change: Change, error: float, most_per_unit: float) -> bool:
@@ -65,30 +60,20 @@ def _dragged(change: Change, error: float, most_per_unit: float) -> bool:
 def check_sensors(changes: Mapping[str, Change]) -> dict[str, Change]:
     """`changes` with `sensor` set wherever an instrument explains one, and the evidence as the instrument's `reason`.
 
-    The witnesses are `wind_speed`, `neighbour_power` and `ambient_temp`; any of them may be absent.
+    The witnesses are `wind_speed` and `neighbour_power`; either may be absent.
     """
-    checked, drags = dict(changes), []
+    checked = dict(changes)
     power, wind, output = (
         changes[name].main if name in changes else None for name in ("power", "wind_speed", "neighbour_power")
     )
-    if power and wind and output and (evidence := _anemometer(power, wind, output)):
-        checked["wind_speed"] = replace(changes["wind_speed"], sensor=True, reason=evidence)
-        checked["power"] = replace(changes["power"], sensor=True)
-        drags.append(("vibration", wind.level.value, -3.0))
+    if power and wind and output and (measured := _blamed(changes["power"], power, wind, output)):
+        evidence = _evidence(*(stretch.size for stretch in measured))
+        checked["wind_speed"] = replace(changes["wind_speed"], sensor=True, reason=evidence, sensed=measured[1])
+        checked["power"] = replace(changes["power"], sensor=True, sensed=measured[0])
+        if "vibration" in changes and wind.level.value and _dragged(changes["vibration"], wind.level.value, -3.0):
+            checked["vibration"] = replace(changes["vibration"], sensor=True)
     elif power and wind and changes["power"].fleet:
         checked["power"] = replace(changes["power"], fleet=_steadied(power, wind.change))
-    if (air := changes.get("ambient_temp")) and air.main and (error := air.main.real):
-        evidence = (
-            f"The ambient thermometer reads {abs(error.value):.1f} K {'higher' if error.value > 0 else 'lower'} against"
-            f" the neighbours than it did (95% interval {error.low:+.1f} to {error.high:+.1f} K). Check it: the power"
-            " and temperature models depend on it."
-        )
-        checked["ambient_temp"] = replace(air, sensor=True, reason=evidence)
-        drags += [
-            ("power", error.value, 1.0),
-            *((name, error.value, -1.5) for name in changes if name.endswith("_temp")),
-        ]
-    for name, size, most_per_unit in drags:
-        if name in checked and size and _dragged(checked[name], size, most_per_unit):
-            checked[name] = replace(checked[name], sensor=True)
+    if power:
+        checked["power"] = replace(checked["power"], witness=output)
     return checked

@@ -6,17 +6,16 @@
 __all__ = ['verdict_table', 'event_table', 'monthly_table', 'load_table']
 
 # %% ../../nbs/api/ageing/tables.ipynb #07ee8ff6
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from .change import Change
-from .findings import Judgement, date_of, part_of
+from .change import Change, date_of
+from .findings import part_of
 from .scales import scale_of
-from .verdicts import repairs_of
+from .verdicts import Verdict, repairs_of
 from ..stats.bootstrap import Estimate
 
 # %% ../../nbs/api/ageing/tables.ipynb #8a4beb91
@@ -34,27 +33,30 @@ def _counts(change: Change) -> dict[str, int]:
     }
 
 
-def _row(judgement: Judgement, price_per_mwh: float) -> dict[str, Any]:
-    change, limit = judgement.change, judgement.limit
+def _row(verdict: Verdict, price_per_mwh: float) -> dict[str, object]:
+    change, limit = verdict.change, verdict.limit
     main, absolute, is_weather = change.main, change.absolute, change.quantity == "wind_speed"
+    rate = main.shape.rate if main else Estimate()
     return {
         "quantity": change.quantity,
         **_columns(main.change if main else None, "change", ""),
         "unit": scale_of(change.quantity).unit,
-        **_columns(main.shape.rate if main else None, "rate_per_year", "rate_"),
+        "rate_per_year": rate.value,
         "verdict": change.verdict,
+        "rate_low": rate.low,
+        "rate_high": rate.high,
         "component": part_of(change.quantity),
         "basis": "" if main is None else "fleet" if change.fleet else "absolute",
         "detectable": main.detectable if main else np.nan,
-        **_columns(main.level if main else None, "latest", "latest_"),
+        **_columns(verdict.latest, "latest", "latest_"),
         **_columns(absolute.change if absolute else None, "absolute_change", "absolute_"),
         **_columns(
             absolute.shape.rate if absolute and not is_weather else None, "absolute_rate_per_year", "absolute_rate_"
         ),
         "absolute_detectable": absolute.detectable if absolute else np.nan,
         "absolute_verdict": "" if is_weather else absolute.verdict if absolute else "insufficient_data",
-        **_columns(judgement.lost_mwh, "lost_mwh_per_year", "lost_mwh_"),
-        "cost_per_year": judgement.lost_mwh.value * price_per_mwh,
+        **_columns(verdict.lost_mwh, "lost_mwh_per_year", "lost_mwh_"),
+        "cost_per_year": verdict.lost_mwh.value * price_per_mwh,
         "years_to_limit_low": limit.soonest_years if limit else np.nan,
         "years_to_limit_high": limit.latest_years if limit else np.nan,
         "peers": len(change.peers),
@@ -66,9 +68,22 @@ def _row(judgement: Judgement, price_per_mwh: float) -> dict[str, Any]:
     }
 
 
-def verdict_table(judgements: Iterable[Judgement], price_per_mwh: float | None = None) -> pd.DataFrame:
+def verdict_table(judgements: Iterable[Verdict], price_per_mwh: float | None = None) -> pd.DataFrame:
     """The rows of `ageing.csv`."""
     return pd.DataFrame([_row(one, np.nan if price_per_mwh is None else price_per_mwh) for one in judgements])
+
+# %% ../../nbs/api/ageing/tables.ipynb #7af977e3
+def _loss_table(verdicts: Iterable[Verdict], repaired: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """The `hours` and `lost_kwh` of each day of the losses of power that are sure enough for the energy account.
+
+    Of two figures for a day, the later of those that count from before a repair stands.
+    """
+    days = [loss.days for verdict in verdicts for loss in verdict.losses if loss.counted] + list(repaired)
+    none = pd.DataFrame(
+        columns=["hours", "lost_kwh"], index=pd.DatetimeIndex([], "D", "UTC").as_unit("us"), dtype=float
+    )
+    table = pd.concat(days) if days else none
+    return table[~table.index.duplicated(keep="last")].sort_index().rename_axis("time").reset_index()
 
 # %% ../../nbs/api/ageing/tables.ipynb #41f96fab
 def event_table(changes: Iterable[Change], repairs: pd.DataFrame) -> pd.DataFrame:
@@ -99,7 +114,7 @@ def _averaged(daily: pd.DataFrame, column: str, bins: NDArray[np.intp], count: i
     return means
 
 
-def _stacked(parts: Sequence[dict[str, Any]]) -> pd.DataFrame:
+def _stacked(parts: Sequence[Mapping[str, ArrayLike]]) -> pd.DataFrame:
     return pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]} if parts else {})
 
 

@@ -15,8 +15,8 @@ import tomli_w
 
 from .runs import PathText, execute
 from ..periods import Period
-from ..pipeline.intake import Request
-from ..pipeline.sources import Sources
+from ..pipeline.inputs.intake import Request
+from ..pipeline.inputs.sources import Sources
 from ..reports.run import Run
 from ..scada.writing import write_csv, write_table
 from ..signals import label
@@ -64,7 +64,18 @@ def _planted(fault: dict[Any, Any]) -> str:
 
 
 def demo(out: PathText = "demo", *, reports: bool = True, jobs: int | None = None) -> Run:
-    """Run the whole job on a simulated farm with planted faults. The results are labelled as simulated."""
+    """Run the whole job on a simulated farm with planted faults.
+
+    Parameters
+    ----------
+    out, reports, jobs
+        As for `run`.
+
+    Returns
+    -------
+    Run
+        The results, labelled as simulated.
+    """
     from windage.simulate.campaign import simulate_campaigns  # numba is slow to import
 
     farm, fast = demo_farm(), simulate_campaigns("2020-06-01", "2022-12-01", name="T07")

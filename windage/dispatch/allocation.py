@@ -9,7 +9,7 @@ __all__ = ['allocate', 'with_outage_risk']
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError
+from .labels import Powers, Values
 
 # %% ../../nbs/api/dispatch/allocation.ipynb #2892109e
 _Floats = NDArray[np.float64]
@@ -76,37 +76,41 @@ def _allocate(ceiling: _Floats, demand: _Floats, severity: _Floats, minimum: _Fl
 
 
 def allocate(
-    ceiling_kw: ArrayLike, demand_kw: ArrayLike, severity: ArrayLike = 0, minimum_kw: ArrayLike = 0
+    ceiling_kw: Values, demand_kw: Values, severity: Values = 0, minimum_kw: Values = 0
 ) -> NDArray[np.float64]:
-    """Setpoints shaped like `ceiling_kw`, which has a column for each turbine and may have a row for each time.
+    """Share a demand so that turbines with a fault give way first, by the default method.
 
-    `demand_kw` is one figure or one per row. `severity` is zero for a healthy turbine; it and `minimum_kw` are given
-    per turbine, or per time and turbine. A ceiling that is missing or negative counts as zero.
+    Parameters
+    ----------
+    ceiling_kw
+        The most that each turbine can give, in kW: a column for each turbine, and perhaps a row for each time. What is
+        missing or negative counts as zero. If it is labelled, labelled arguments are matched to it, and a turbine
+        that they leave out gets zero.
+    demand_kw
+        What the farm is asked for, in kW: one figure, or one for each time.
+    severity
+        How bad each turbine's fault is, with zero for none. Only the ratios count. Per turbine, or per time and
+        turbine.
+    minimum_kw
+        The lowest setpoint of a running turbine, in kW: one figure, or as `severity`.
+
+    Returns
+    -------
+    ndarray
+        Setpoints in kW, in the shape and order of `ceiling_kw`. They add up to the demand wherever they can.
     """
-    ceiling = np.fmax(np.atleast_2d(np.asarray(ceiling_kw, dtype=float)), 0)
-    given = {
-        "demand_kw": (demand_kw, ceiling.shape[:1]),
-        "severity": (severity, ceiling.shape),
-        "minimum_kw": (minimum_kw, ceiling.shape),
-    }
-    arrays = [_checked("ceiling_kw", ceiling, ceiling.shape), *(_checked(name, *how) for name, how in given.items())]
-    setpoints = np.empty(ceiling.shape)
-    for start in range(0, len(ceiling), _CHUNK_ROWS):
+    ceiling = Powers.of("ceiling_kw", ceiling_kw)
+    arrays = [
+        ceiling.kw,
+        ceiling.per_time("demand_kw", demand_kw),
+        ceiling.per_turbine("severity", severity),
+        ceiling.per_turbine("minimum_kw", minimum_kw),
+    ]
+    setpoints = np.empty(ceiling.kw.shape)
+    for start in range(0, len(setpoints), _CHUNK_ROWS):
         rows = slice(start, start + _CHUNK_ROWS)
         setpoints[rows] = _allocate(*(np.ascontiguousarray(array[rows]) for array in arrays))
-    return setpoints.reshape(np.shape(ceiling_kw))
-
-
-def _checked(name: str, values: ArrayLike, shape: tuple[int, ...]) -> _Floats:
-    array = np.asarray(values, dtype=float)
-    if not (np.isfinite(array) & (array >= 0)).all():
-        raise InputError(f"{name} holds negative, missing or infinite values. Give numbers from zero up.")
-    try:
-        return np.broadcast_to(array, shape)
-    except ValueError:
-        raise InputError(
-            f"{name} has the shape {array.shape}. Give one number, or an array that fits {shape}."
-        ) from None
+    return setpoints.reshape(ceiling.shape)
 
 # %% ../../nbs/api/dispatch/allocation.ipynb #aa8780b7
 def with_outage_risk(severity: ArrayLike, probability: ArrayLike) -> NDArray[np.float64]:

@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 
 from .allocation import allocate, with_outage_risk
 from .demand import Demand
-from .modes import generator_torque, proportional
+from .modes import WeibullCurve, generator_torque, give_way, mode_power, proportional
 from ..normal.heat_curve import HeatCurve
-from ..periods import Period
-from ..scada.ratings import Ratings
-from ..scada.timebase import DAY, as_times, microseconds
+from ..periods import DAY_US, Period, as_times, microseconds
+from ..turbine.ratings import Ratings
+from ..turbine.record import Turbine
 
 # %% ../../nbs/api/dispatch/farm.ipynb #2892109e
 _Floats = NDArray[np.float64]
@@ -36,11 +36,37 @@ def available_power(grid: pd.DataFrame, ratings: Ratings) -> pd.Series:
     return pd.Series(np.where(wind >= ratings.cut_out_ms, 0, available), grid.index, name="available_kw")
 
 # %% ../../nbs/api/dispatch/farm.ipynb #e461fe27
+def available_rows(grid: pd.DataFrame, ratings: Ratings, curve: WeibullCurve | None) -> pd.DataFrame:
+    """`time, ambient_temp, available_kw` where that is known, and beside it `weibull_kw` by the paper's `curve`."""
+    rows = grid.reindex(columns=["ambient_temp"]).assign(
+        available_kw=available_power(grid, ratings), weibull_kw=curve.power_kw(grid["wind_speed"]) if curve else np.nan
+    )
+    return rows.dropna(subset="available_kw").astype("float32").reset_index()
+
+
+def upper_limits(turbine: Turbine) -> dict[str, float]:
+    """By signal, the site file's upper limit."""
+    return {name: limit.upper for name, limit in turbine.settings.limits.items() if limit.upper is not None}
+
+
+def cap_notes(turbine: Turbine, curves: Mapping[str, HeatCurve]) -> list[str]:
+    """Why the thermal cap cannot act on a turbine with these heat curves, if it cannot."""
+    note = "The thermal cap does nothing here: no modelled temperature has an upper limit in the site file."
+    return [] if upper_limits(turbine).keys() & curves.keys() else [note]
+
+
+def curve_notes(curve: WeibullCurve | None) -> list[str]:
+    """Why the published dispatch leaves out a turbine with this curve, if it does."""
+    note = "It is left out of the published dispatch, whose curve needs wind speeds below rated in the baseline."
+    return [] if curve else [note]
+
+# %% ../../nbs/api/dispatch/farm.ipynb #4748bf78
 @dataclass(frozen=True, eq=False)
 class Member:
     """What dispatch knows of one turbine.
 
-    `rows` has `time`, `available_kw` and perhaps `ambient_temp`, every `step`. `states` has the `time`, `until`,
+    `rows` has `time`, `available_kw` and perhaps `ambient_temp` and `weibull_kw`, every `step`.
+    `states` has the `time`, `until`,
     `signal`, `severity`, `offset_k` and `per_load_k` of its alarms. `risk` has the outage `probability` that each
     `time`'s row gave, which is known one step later. `limits` are upper limits in °C.
     """
@@ -126,7 +152,7 @@ def _gains(
     member: Member, times: _Times, hours: _Floats, powers: _Floats, severity: _Floats, capped: NDArray[np.bool_]
 ) -> pd.DataFrame:
     """`powers` has rows of available, dispatched and proportional kW. `hours` is zero where the turbine has no data."""
-    starts = np.flatnonzero(np.diff(times // DAY, prepend=-1))
+    starts = np.flatnonzero(np.diff(times // DAY_US, prepend=-1))
     known, hours = np.add.reduceat(hours, starts) > 0, hours * (powers[0] > 0)
     loads = powers[1:] / member.rated_power_kw
     names = (
@@ -141,7 +167,7 @@ def _gains(
     )
     terms = np.vstack([np.ones(len(times)), capped, powers / 1000, severity, generator_torque(loads)]) * hours
     sums = dict(zip(names, np.add.reduceat(terms, starts, axis=1), strict=True))
-    keys = {"time": as_times(times[starts] // DAY * DAY), "turbine": member.name}
+    keys = {"time": as_times(times[starts] // DAY_US * DAY_US), "turbine": member.name}
     daily = pd.DataFrame(keys | sums | _temperatures(member, times, loads, hours, starts))[known]
     means = [*names[5:], "temperature_c", "proportional_c"]
     return daily.assign(**daily[means].div(daily["hours"], axis=0))
@@ -168,13 +194,33 @@ def _union(one: _Times, other: _Times) -> _Times:
     return both[np.diff(both, prepend=both[0] - 1) > 0]
 
 
+def _times(members: Sequence[Member], period: Period) -> _Times:
+    stamps = [microseconds(one.rows["time"])[period.holds(one.rows["time"])] for one in members if len(one.rows)]
+    return reduce(_union, stamps, np.empty(0, np.int64))
+
+
+def _in_mode(members: Sequence[Member], available: _Floats, demand: Demand) -> _Floats:
+    """Each turbine's power in the demand's mode."""
+    amount = np.asarray(demand.amount).item()
+    return np.stack(
+        [mode_power(kw, one.rated_power_kw, demand.mode, amount) for one, kw in zip(members, available, strict=True)]
+    )
+
+
+def _asked(members: Sequence[Member], times: _Times, available: _Floats, ceiling: _Floats, demand: Demand) -> _Floats:
+    """The farm's demand in kW, which is all that it can give where a file says nothing."""
+    if demand.mode:
+        return np.asarray(_in_mode(members, available, demand).sum(axis=0))
+    asked = demand.kw(as_times(times), available.sum(axis=0))
+    return np.where(np.isnan(asked), ceiling.sum(axis=0), asked)
+
+
 def _solve(members: Sequence[Member], times: _Times, demand: Demand, thermal_cap: bool) -> _Solution:
     available = np.stack([_stepwise(one.rows, "available_kw", one.step, times) for one in members])
     present, available = np.isfinite(available), np.nan_to_num(available)
     ceiling = np.minimum(available, [_cap_kw(one, times) for one in members]) if thermal_cap else available
     severity = np.stack([_severity(one, times) for one in members])
-    asked = demand.kw(as_times(times), available.sum(axis=0))
-    asked = np.where(np.isnan(asked), ceiling.sum(axis=0), asked)
+    asked = _asked(members, times, available, ceiling, demand)
     setpoints = allocate(ceiling.T, asked, severity.T, [one.minimum_kw for one in members]).T
     shortfall = asked - setpoints.sum(axis=0)
     shortfall[shortfall < 1e-6] = 0
@@ -214,7 +260,7 @@ def _daily_table(members: Sequence[Member], solved: _Solution) -> pd.DataFrame:
             _gains(member, solved.times, hours * solved.present[i], powers, solved.severity[i], solved.capped[i])
         )
     farm = pd.DataFrame({"demand_mwh": solved.demand, "shortfall_mwh": solved.shortfall}).mul(hours / 1000, axis=0)
-    daily = pd.concat(parts).join(farm.groupby(as_times(solved.times // DAY * DAY)).sum(), on="time")
+    daily = pd.concat(parts).join(farm.groupby(as_times(solved.times // DAY_US * DAY_US)).sum(), on="time")
     types = dict.fromkeys(daily.select_dtypes("number"), "float32") | {"turbine": "str", "signal": "str"}
     return daily.astype(types).sort_values("time", kind="stable", ignore_index=True)
 
@@ -223,23 +269,62 @@ def dispatch_farm(
     members: Sequence[Member], period: Period, demand: Demand, thermal_cap: bool = False
 ) -> tuple[pd.DataFrame, pd.DataFrame] | None:
     """The setpoints over `period`, and each turbine's daily gains. None if no turbine has a row in it."""
-    stamps = [microseconds(one.rows["time"])[period.holds(one.rows["time"])] for one in members if len(one.rows)]
-    if not len(times := reduce(_union, stamps, np.empty(0, np.int64))):
+    if not len(times := _times(members, period)):
         return None
     solved = _solve(members, times, demand, thermal_cap)
     return _setpoint_table(members, solved), _daily_table(members, solved)
 
+# %% ../../nbs/api/dispatch/farm.ipynb #345c76de
+def published_farm(
+    members: Sequence[Member],
+    period: Period,
+    demand: Demand,
+    weights: pd.DataFrame,
+    literal: bool = False,
+    gains: bool = True,
+) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+    """As `dispatch_farm`, by eqs. 13 and 14. Each row of `weights` holds from its time, and has a column per turbine.
+
+    Without `gains`, the second table is empty.
+    """
+    times = _times(members, period)
+    available = np.stack([_stepwise(one.rows, "weibull_kw", one.step, times) for one in members])
+    present, available = np.isfinite(available), np.nan_to_num(available)
+    if not present.any():
+        return None
+    held = np.zeros((len(members), len(weights) + 1))
+    held[:, 1:] = weights.reindex(columns=[one.name for one in members], fill_value=0).to_numpy(float).T
+    weight = held[:, np.searchsorted(microseconds(weights.index), times, side="right")] * present
+    weight /= np.where(weight.any(axis=0), weight.sum(axis=0), 1)
+    asked = _asked(members, times, available, available, demand)
+    shares = _in_mode(members, available, demand).T if demand.mode else proportional(available.T, asked)
+    setpoints = give_way(available.T, shares, weight.T, literal).T
+    shortfall = asked - setpoints.sum(axis=0)
+    shortfall[np.abs(shortfall) < 1e-6] = 0
+    solved = _Solution(times, present, available, np.zeros_like(present), weight, setpoints, asked, shortfall)
+    return _setpoint_table(members, solved), _daily_table(members, solved) if gains else pd.DataFrame()
+
 # %% ../../nbs/api/dispatch/farm.ipynb #ee3cc8c7
-def summarise_gains(daily: pd.DataFrame) -> pd.DataFrame:
+def _under_alarm(days: pd.DataFrame, alarms: pd.DataFrame) -> NDArray[np.bool_]:
+    under = np.zeros(len(days), dtype=bool)
+    for start, end in zip(alarms["start"], alarms["end"], strict=True):
+        under |= ((days["time"] >= start.floor("D")) & (pd.isna(end) or days["time"] < end)).to_numpy()
+    return under
+
+
+def summarise_gains(daily: pd.DataFrame, alarms: pd.DataFrame | None = None) -> pd.DataFrame:
     """One row per turbine that had any power, from the daily gains, the most relieved first.
 
     `torque_change_pct` and `temperature_change_k` are against proportional dispatch. The temperature is that of the
-    turbine's worst alarm on the days when it was the worst, or on all days if it had none.
+    turbine's worst alarm, on the days when it was the one watched. With the table of `alarms`, only the days under
+    alarm count, if there are any.
     """
     rows = []
     for turbine, days in daily[daily["hours"] > 0].groupby("turbine") if len(daily) else ():
         signal = (days["severity"] * days["hours"] + 1e-9).groupby(days["signal"]).sum().idxmax()
         watched = days[days["signal"] == signal]
+        if alarms is not None and (under := _under_alarm(watched, alarms[alarms["turbine"] == turbine])).any():
+            watched = watched[under]
         torque = np.average(days[["torque", "proportional_torque"]], axis=0, weights=days["hours"])
         heat = np.average(watched[["temperature_c", "proportional_c"]], axis=0, weights=watched["hours"])
         rows.append(

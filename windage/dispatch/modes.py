@@ -6,18 +6,37 @@
 __all__ = ['WeibullCurve', 'fit_weibull_curve', 'mode_power', 'proportional', 'published_dispatch', 'generator_torque']
 
 # %% ../../nbs/api/dispatch/modes.ipynb #88370d26
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
+import pandas as pd
 import scipy  # it loads scipy.optimize, which is slow, on first use
 from numpy.typing import ArrayLike, NDArray
 
+from .labels import Powers, Values
+from ..display import Result
 from ..errors import InputError, suggestion
+from ..turbine.ratings import Ratings
 
 # %% ../../nbs/api/dispatch/modes.ipynb #2a577ffb
+_Floats = NDArray[np.float64]
+
+
 @dataclass(frozen=True)
-class WeibullCurve:
-    """Eq. 13, with `shape` k and `scale_ms` c."""
+class WeibullCurve(Result):
+    """The paper's power curve (eq. 13). `plot()` draws it in the four modes, as its figure 4 does.
+
+    Attributes
+    ----------
+    rated_power_kw
+        The power from rated wind to cut-out, in kW.
+    shape, scale_ms
+        k, and c in m/s.
+    rated_wind_ms, cut_in_ms, cut_out_ms
+        The wind speeds in m/s at which the turbine reaches rated power, starts and stops.
+    """
+
+    _figure = "dispatch.plot_modes"
 
     rated_power_kw: float
     shape: float
@@ -27,11 +46,15 @@ class WeibullCurve:
     cut_out_ms: float = 25.0
 
     def power_kw(self, wind_speed: ArrayLike) -> NDArray[np.float64]:
-        """The power in baseline mode."""
+        """The power in kW in baseline mode, at each `wind_speed` in m/s."""
         wind = np.asarray(wind_speed, dtype=float)
         rising = np.expm1(-((np.clip(wind, 0, self.rated_wind_ms) / self.scale_ms) ** self.shape))
         power = self.rated_power_kw * rising / np.expm1(-((self.rated_wind_ms / self.scale_ms) ** self.shape))
         return np.where((wind <= self.cut_in_ms) | (wind >= self.cut_out_ms), 0.0, power)
+
+    def summary(self) -> pd.DataFrame:
+        """Its parameters."""
+        return pd.DataFrame([asdict(self)])
 
 
 def fit_weibull_curve(
@@ -42,12 +65,43 @@ def fit_weibull_curve(
     cut_in_ms: float = 3.0,
     cut_out_ms: float = 25.0,
 ) -> WeibullCurve:
-    """The curve nearest to the points between cut-in and rated wind. Stray points count for little."""
+    """Fit eq. 13 to measured points. Stray points count for little.
+
+    Parameters
+    ----------
+    wind_speed, power_kw
+        The points, in m/s and kW. Those with power between cut-in and rated wind are used. Two Series are matched by
+        label.
+    rated_power_kw
+        The curve's top, in kW.
+    rated_wind_ms, cut_in_ms, cut_out_ms
+        The wind speeds in m/s at which the turbine reaches rated power, starts and stops.
+
+    Returns
+    -------
+    WeibullCurve
+        With the fitted k and c.
+    """
+    if isinstance(wind_speed, pd.Series) and isinstance(power_kw, pd.Series):
+        wind_speed, power_kw = wind_speed.align(power_kw, join="inner")
     wind, power = np.asarray(wind_speed, dtype=float), np.asarray(power_kw, dtype=float)
+    if wind.shape != power.shape:
+        raise InputError(
+            f"wind_speed has the shape {wind.shape} and power_kw {power.shape}. Give a power for each wind."
+        )
+    if not (rated_power_kw > 0 and 0 <= cut_in_ms < rated_wind_ms < cut_out_ms):
+        raise InputError(
+            f"The rating is {rated_power_kw:g} kW, with cut-in, rated wind and cut-out at {cut_in_ms:g},"
+            f" {rated_wind_ms:g} and {cut_out_ms:g} m/s. Give a rating above zero, and speeds that rise."
+        )
     rows = (wind > cut_in_ms) & (wind < rated_wind_ms) & (power > 0)
     if rows.sum() < 3:
         raise InputError(
             f"{rows.sum()} points with power lie between cut-in and rated wind. A curve needs three or more."
+        )
+    if (usual := np.median(power[rows])) > 1.5 * rated_power_kw:
+        raise InputError(
+            f"Half of the powers are over {usual:g}, and the rating is {rated_power_kw:g}. Give both in kW."
         )
 
     def curve(parameters: NDArray[np.float64]) -> WeibullCurve:
@@ -62,17 +116,47 @@ def fit_weibull_curve(
         scipy.optimize.least_squares(errors, [4, 0.75 * rated_wind_ms], bounds=bounds, loss="soft_l1", f_scale=0.03).x
     )
 
+# %% ../../nbs/api/dispatch/modes.ipynb #433450a1
+def weibull_curve_of(ratings: Ratings) -> WeibullCurve | None:
+    """The curve nearest to the median curve in `ratings`, or None if that has under three points below rated wind."""
+    wind, power = np.array(ratings.curve_wind_ms), np.array(ratings.curve_power_kw)
+    if not len(wind) or not ratings.rated_power_kw:
+        return None
+    rated_wind_ms = ratings.rated_wind_ms or float(wind[power.argmax()])
+    rising = (wind > ratings.cut_in_ms) & (wind < rated_wind_ms) & (power > 0)
+    if rising.sum() < 3 or rated_wind_ms >= ratings.cut_out_ms:
+        return None
+    return fit_weibull_curve(wind, power, ratings.rated_power_kw, rated_wind_ms, ratings.cut_in_ms, ratings.cut_out_ms)
+
 # %% ../../nbs/api/dispatch/modes.ipynb #1fcffe8c
-_AMOUNTS = {"baseline": 0.0, "derated": 0.8, "percentage": 0.8, "delta": 500.0}
+MODE_AMOUNTS = {"baseline": 0.0, "derated": 0.8, "percentage": 0.8, "delta": 500.0}
 
-
+# %% ../../nbs/api/dispatch/modes.ipynb #5460f05d
 def mode_power(
     available_kw: ArrayLike, rated_power_kw: float, mode: str, amount: float | None = None
 ) -> NDArray[np.float64]:
-    """A turbine's power in one of the four modes. `amount` defaults to the paper's."""
-    if mode not in _AMOUNTS:
-        raise InputError(f'There is no mode called "{mode}". {suggestion(mode, _AMOUNTS)}')
-    available, amount = np.asarray(available_kw, dtype=float), _AMOUNTS[mode] if amount is None else amount
+    """A turbine's power in one of the paper's four modes (section IV).
+
+    Parameters
+    ----------
+    available_kw
+        What it could give, in kW.
+    rated_power_kw
+        Its rating, in kW.
+    mode
+        `baseline`, `derated`, `percentage` or `delta`.
+    amount
+        For `derated` a share of the rating, for `percentage` a share of what is available, and for `delta` a reserve
+        in kW. By default the paper's: 0.8, 0.8 and 500.
+
+    Returns
+    -------
+    ndarray
+        Power in kW, shaped like `available_kw`.
+    """
+    if mode not in MODE_AMOUNTS:
+        raise InputError(f'There is no mode called "{mode}". {suggestion(mode, MODE_AMOUNTS)}')
+    available, amount = np.asarray(available_kw, dtype=float), MODE_AMOUNTS[mode] if amount is None else amount
     if not 0 <= amount <= (np.inf if mode == "delta" else 1):
         raise InputError(
             f"The {mode} mode cannot take {amount:g}. Give a share from 0 to 1, or for delta a reserve in kW."
@@ -86,28 +170,81 @@ def mode_power(
     return np.asarray(powers[mode])
 
 # %% ../../nbs/api/dispatch/modes.ipynb #5944b17a
-def proportional(available_kw: ArrayLike, demand_kw: ArrayLike) -> NDArray[np.float64]:
-    """Setpoints that take no account of health."""
-    available = np.asarray(available_kw, dtype=float)
-    total = available.sum(axis=-1)
-    return np.asarray(available * np.minimum(np.asarray(demand_kw) / np.where(total > 0, total, 1), 1)[..., None])
+def give_way(available: _Floats, shares: _Floats, weights: _Floats, literal: bool = False) -> _Floats:
+    """Eq. 14 on arrays of times by turbines. `shares` are the setpoints that take no account of health."""
+    if literal:
+        return available * (1 - weights)
+    added = np.where(weights > 0, 0, available - shares).sum(axis=1, keepdims=True)
+    setpoints = np.where(weights > 0, np.maximum(shares - weights * added, 0), available)
+    return np.where(weights.any(axis=1, keepdims=True), setpoints, shares)
+
+# %% ../../nbs/api/dispatch/modes.ipynb #c6ff9753
+def proportional(available_kw: Values, demand_kw: Values) -> NDArray[np.float64]:
+    """Ask every turbine for the same share of what it has, as the paper's conventional method does.
+
+    Parameters
+    ----------
+    available_kw, demand_kw
+        As for `published_dispatch`.
+
+    Returns
+    -------
+    ndarray
+        Setpoints in kW, in the shape and order of `available_kw`.
+    """
+    available = Powers.of("available_kw", available_kw)
+    demand, total = available.per_time("demand_kw", demand_kw), available.kw.sum(axis=1)
+    share = np.minimum(demand / np.where(total > 0, total, 1), 1)
+    return np.asarray(available.kw * share[:, None]).reshape(available.shape)
 
 
 def published_dispatch(
-    available_kw: ArrayLike, demand_kw: ArrayLike, weights: ArrayLike, literal: bool = False
+    available_kw: Values, demand_kw: Values, weights: Values, literal: bool = False
 ) -> NDArray[np.float64]:
-    """Setpoints by eq. 14. `weights` are zero for healthy turbines. The farm's total may miss the demand."""
-    available, weight = np.asarray(available_kw, dtype=float), np.asarray(weights, dtype=float)
-    if literal:
-        return np.asarray(available * (1 - weight))
-    shares = proportional(available, demand_kw)
-    if not weight.any():
-        return shares
-    added = np.where(weight > 0, 0, available - shares).sum(axis=-1, keepdims=True)
-    return np.where(weight > 0, np.maximum(shares - weight * added, 0), available)
+    """Let the healthy turbines run free, and hold the faulty ones down by their weights (eq. 14).
+
+    Parameters
+    ----------
+    available_kw
+        What each turbine could give, in kW: a column for each turbine, and perhaps a row for each time. What is
+        missing or negative counts as zero. If it is labelled, labelled arguments are matched to it.
+    demand_kw
+        What the farm is asked for, in kW: one figure, or one for each time.
+    weights
+        The AHP weights, from 0 to 1, as `windage.health.published_weights` gives them. A turbine that has zero, or
+        whose label is left out, is healthy. Per turbine, or per time and turbine.
+    literal
+        Whether a faulty turbine keeps 1 − w of its power whatever the demand, as eq. 14 is printed.
+
+    Returns
+    -------
+    ndarray
+        Setpoints in kW, in the shape and order of `available_kw`. Their sum can miss the demand.
+    """
+    available = Powers.of("available_kw", available_kw)
+    weight = available.per_turbine("weights", 0 if isinstance(weights, pd.Series) and weights.empty else weights)
+    if (weight > 1 + 1e-9).any():
+        raise InputError(f"A weight is {weight.max():g}. Give shares from 0 to 1, as `published_weights` does.")
+    shares = proportional(available.kw, available.per_time("demand_kw", demand_kw))
+    return give_way(available.kw, shares, weight, literal).reshape(available.shape)
 
 # %% ../../nbs/api/dispatch/modes.ipynb #07c2ba74
 def generator_torque(load: ArrayLike, rated_speed_load: float = 1.0) -> NDArray[np.float64]:
-    """Torque as a share of rated, at a `load` that is a share of rated power. The paper has `rated_speed_load` 1."""
+    """The generator's torque at a load (eq. 15).
+
+    Parameters
+    ----------
+    load
+        Power as a share of rated power.
+    rated_speed_load
+        The load at which the rotor reaches its rated speed. The paper has 1.
+
+    Returns
+    -------
+    ndarray
+        Torque as a share of rated torque, shaped like `load`.
+    """
     share = np.maximum(np.asarray(load, dtype=float), 0)
+    if (share > 2).any():
+        raise InputError(f"A load is {np.nanmax(share):g}. Give power as a share of rated power, not in kW or %.")
     return np.asarray(np.maximum(np.cbrt(share * share * rated_speed_load), share))

@@ -12,10 +12,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .evidence import Evidence, recent_mean
+from .evidence import DailyChecks, recent_mean
 from ..normal.thermal import SURGE_K
 from ..periods import DAY
-from ..signals import component_of
+from ..signals import part_of
 
 # %% ../../nbs/api/health/alarms.ipynb #e56b5f83
 _CHECKS = ("surge", "sudden", "slow", "shared")
@@ -35,7 +35,7 @@ class Alarm:
 
     @property
     def component(self) -> str:
-        return component_of(self.signal) or ""
+        return part_of(self.signal)
 
     @property
     def first_day(self) -> pd.Timestamp:
@@ -44,7 +44,7 @@ class Alarm:
 
 
 def _signal_alarms(
-    signal: str, evidence: Evidence, recent: pd.Series, surge_h: pd.Series, first: int, repaired: pd.DatetimeIndex
+    signal: str, evidence: DailyChecks, recent: pd.Series, surge_h: pd.Series, first: int, repaired: pd.DatetimeIndex
 ) -> Iterator[Alarm]:
     """`recent` is the mean excess of 14 days, and NaN where the last week was too calm to clear an alarm."""
     days, seen = pd.DatetimeIndex(recent.index), evidence.excess[signal].notna().to_numpy()
@@ -70,7 +70,7 @@ def _signal_alarms(
 
 
 def raise_alarms(
-    evidence: Evidence,
+    evidence: DailyChecks,
     surge_h: pd.DataFrame,
     baseline_end: pd.Timestamp,
     repairs: Sequence[tuple[pd.Timestamp, str]] = (),
@@ -86,7 +86,7 @@ def raise_alarms(
     recent = recent_mean(evidence.excess, evidence.energy, _RECENT_DAYS).mask(calm)
     alarms: list[Alarm] = []
     for signal in surge_h.columns:
-        repaired = pd.DatetimeIndex([time for time, part in repairs if part == component_of(signal)], tz="UTC")
+        repaired = pd.DatetimeIndex([time for time, part in repairs if part == part_of(signal)], tz="UTC")
         surges = surge_h[signal] * (1 if trusted[signal] else np.nan)
         alarms += _signal_alarms(signal, evidence, recent[signal], surges, first, repaired)
     return sorted(alarms, key=lambda alarm: (alarm.start, alarm.signal))
@@ -110,7 +110,7 @@ def episodes(alarms: Sequence[Alarm]) -> list[tuple[Alarm, list[Alarm]]]:
 _STATE_COLUMNS = ("time", "until", "signal", "excess_k", "threshold_k", "offset_k", "per_load_k")
 
 
-def _states(alarm: Alarm, evidence: Evidence, load: pd.DataFrame) -> pd.DataFrame:
+def _states(alarm: Alarm, evidence: DailyChecks, load: pd.DataFrame) -> pd.DataFrame:
     days = pd.DatetimeIndex(load.index)
     rows = slice(days.searchsorted(alarm.first_day), days.searchsorted(alarm.end) if alarm.end else None)
     residual, excess, energy, x = (
@@ -137,7 +137,7 @@ def _states(alarm: Alarm, evidence: Evidence, load: pd.DataFrame) -> pd.DataFram
     )
 
 
-def known_states(alarms: Sequence[Alarm], evidence: Evidence, load: pd.DataFrame) -> pd.DataFrame:
+def known_states(alarms: Sequence[Alarm], evidence: DailyChecks, load: pd.DataFrame) -> pd.DataFrame:
     """A row for each judged day of each alarm. It holds from `time` to `until`, which is empty while it lasts."""
     parts = [_states(alarm, evidence, load) for alarm in alarms]
     table = (pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()).reindex(columns=_STATE_COLUMNS)

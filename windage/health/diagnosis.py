@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 from .alarms import Alarm, episodes
-from .evidence import Evidence
+from .evidence import DailyChecks
+from ..normal.telling import what_to_inspect
 from ..periods import DAY
 from ..signals import component_of, label
 from ..site import Limit
@@ -21,7 +22,7 @@ from ..site import Limit
 # %% ../../nbs/api/health/diagnosis.ipynb #77f4dcc6
 @dataclass(frozen=True, eq=False)
 class Circumstances:
-    """Frames shaped like those of `Evidence`: mean `load`, highest reading, residual at rest and the peers' part."""
+    """Frames shaped like those of `DailyChecks`: mean `load`, highest reading, residual at rest and the peers' part."""
 
     load: pd.DataFrame
     peak: pd.DataFrame
@@ -29,7 +30,7 @@ class Circumstances:
     common: pd.DataFrame
 
 
-def weekly_means(evidence: Evidence, around: Circumstances) -> pd.DataFrame:
+def weekly_means(evidence: DailyChecks, around: Circumstances) -> pd.DataFrame:
     """Energy-weighted means over weeks that start on a Thursday, as the count of days from 1970 does."""
     frames = {
         "residual_k": evidence.residual,
@@ -59,7 +60,12 @@ def _slopes(excess: pd.Series, load: pd.Series) -> tuple[float, str, bool]:
     return float(slopes[0]), word, bool(slopes[1] > max(3 * errors[1], excess.mean()))
 
 # %% ../../nbs/api/health/diagnosis.ipynb #77f7ebc8
+_COLD_AT_REST = ("gearbox", "generator", "brake")
+
+
 def _sensor_verdict(signal: str, rises: pd.Series, resting_rise: float, with_load: bool) -> tuple[str, str]:
+    if not component_of(signal):
+        return "possible", "no other sensor confirms it"
     size, others = max(rises[signal], 2), rises.drop(signal).dropna()
     by_component = rises.dropna().groupby(component_of).median()
     if len(by_component) >= 3 and by_component.min() > max(size / 4, 1.5):
@@ -69,33 +75,17 @@ def _sensor_verdict(signal: str, rises: pd.Series, resting_rise: float, with_loa
     if with_load:
         return "unlikely", "the excess grows with load"
     if (staying := resting_rise / size) > 0.7:
+        if component_of(signal) not in _COLD_AT_REST:
+            return "possible", "the excess stays when the turbine is at rest, but so may this part's own heat"
         return "likely", "the excess stays when the turbine is at rest"
     if staying < 0.5:
         return "unlikely", "the excess fades when the turbine is at rest"
     return "possible", "no other sensor confirms it"
 
 
-_INSPECT = {
-    "gearbox_bearing": "the bearing's oil supply and the filter for metal, then vibration or a borescope",
-    "gearbox": "the oil level, the cooler with its fan and thermostatic valve, the pump and the filter",
-    "generator_bearing": "the grease and its lubricator, the shaft's alignment and the earthing brushes",
-    "generator": "the cooling fans, air filters or coolant, the slip rings and the balance of the phase currents",
-    "main_bearing": "the grease for quantity and metal, the seals and the axial play",
-    "converter": "the coolant's level and flow, the fans and filters, and the power connections",
-    "transformer": "the fans, air inlets or oil level, and the terminals",
-    "hydraulic": "the oil level, leaks, the accumulators' pressure and how often the pump runs",
-    "pitch": "the pitch motors, their brakes and fans, and the blade bearings' grease",
-    "cabinet": "the cabinet's fans, filters and heater",
-}
-
-
 def _what_to_inspect(signal: str, sensor_fault: str) -> str:
-    parts = next(text for prefix, text in _INSPECT.items() if signal.startswith(prefix))
-    return (
-        f"the sensor and its wiring against a hand thermometer; if it reads true, {parts}"
-        if sensor_fault == "likely"
-        else parts
-    )
+    first = "the sensor and its wiring against a hand thermometer; if it reads true, "
+    return (first if sensor_fault == "likely" else "") + what_to_inspect(signal)
 
 # %% ../../nbs/api/health/diagnosis.ipynb #dda59632
 _COLUMNS = {
@@ -111,7 +101,7 @@ def _weighted_mean(values: pd.Series, weights: pd.Series) -> float:
     return float((values * weights).sum() / weights[values.notna()].sum()) if values.count() else np.nan
 
 
-def _describe(whole: Alarm, signal: str, evidence: Evidence, around: Circumstances) -> dict[str, object]:
+def _describe(whole: Alarm, signal: str, evidence: DailyChecks, around: Circumstances) -> dict[str, object]:
     days = evidence.excess.index
     during = slice(days.searchsorted(whole.first_day), days.searchsorted(whole.end) if whole.end else None)
     before = slice(max(0, during.start - 60), max(0, during.start - 7) if whole.check in ("surge", "sudden") else 0)
@@ -139,7 +129,7 @@ def _describe(whole: Alarm, signal: str, evidence: Evidence, around: Circumstanc
 def alarm_table(
     alarms: Sequence[Alarm],
     states: pd.DataFrame,
-    evidence: Evidence,
+    evidence: DailyChecks,
     around: Circumstances,
     limits: Mapping[str, Limit],
 ) -> pd.DataFrame:

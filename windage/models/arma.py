@@ -9,18 +9,23 @@ __all__ = ['Arma', 'fit_arma']
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import scipy  # it loads scipy.signal, which is slow, on first use
 from numpy.typing import ArrayLike, NDArray
 
+from ..display import Result
 from ..errors import InputError
+from .labels import as_vector, column_names, following_rows, row_labels, whole_number
 
 # %% ../../nbs/api/models/arma.ipynb #acb72587
 _Vector = NDArray[np.float64]
 
 
-def _stretches(values: _Vector) -> list[slice]:
-    edges = np.flatnonzero(np.diff(np.isfinite(values), prepend=False, append=False))
-    return [slice(start, end) for start, end in edges.reshape(-1, 2).tolist()]
+def _stretches(values: _Vector, follows: NDArray[np.bool_] | None) -> list[slice]:
+    present = np.isfinite(values)
+    joined = present[1:] & present[:-1] if follows is None else present[1:] & present[:-1] & follows[1:]
+    starts, ends = (np.flatnonzero(present & ~edge).tolist() for edge in (np.r_[False, joined], np.r_[joined, False]))
+    return [slice(start, end + 1) for start, end in zip(starts, ends, strict=True)]
 
 
 def _filtered(numerator: ArrayLike, denominator: ArrayLike, values: _Vector, stretches: list[slice]) -> _Vector:
@@ -31,23 +36,50 @@ def _filtered(numerator: ArrayLike, denominator: ArrayLike, values: _Vector, str
 
 # %% ../../nbs/api/models/arma.ipynb #75765402
 @dataclass(frozen=True)
-class Arma:
-    """The mean $\\mu$, the coefficients $\\phi$ and $\\theta$, and the standard deviation of $e$."""
+class Arma(Result):
+    """A fitted model: the `mean` μ, the coefficients `ar` (φ) and `ma` (θ), and `sigma`, the standard deviation of e.
+
+    `name` and `step_s`, the seconds between rows, are those of the Series that it was fitted on. `plot()` draws how
+    long it remembers an error, and `plot(series, steps)` its forecasts.
+    """
+
+    _figure = "models.plot_arma"
 
     mean: float
     ar: tuple[float, ...]
     ma: tuple[float, ...]
     sigma: float
+    name: str = ""
+    step_s: float | None = None
+
+    def summary(self) -> pd.DataFrame:
+        """The mean, each coefficient and sigma."""
+        lags = {f"{part} {lag}": value for part in ("ar", "ma") for lag, value in enumerate(getattr(self, part), 1)}
+        return pd.DataFrame({"mean": self.mean, **lags, "sigma": self.sigma}.items(), columns=["term", "value"])
 
     def forecast(self, series: ArrayLike, steps: int = 1) -> _Vector:
-        """At each position, the forecast for `steps` later from the values up to it; NaN in a gap."""
-        values = np.asarray(series, float) - self.mean
+        """At each row, the forecast for `steps` later from the values up to it.
+
+        Parameters
+        ----------
+        series
+            As for `fit_arma`, in the unit of the fit.
+        steps
+            How many rows ahead to look.
+
+        Returns
+        -------
+        ndarray
+            A forecast for each row of `series`, at the row where it is made; NaN where the series is.
+        """
+        values, steps = as_vector(series, "series", self.name) - self.mean, whole_number("steps", steps, 1)
+        follows, _ = following_rows(row_labels(series), self.step_s)
         ar, ma = np.r_[1, -np.array(self.ar)], np.r_[1, self.ma]
         response = np.asarray(scipy.signal.lfilter(ma, ar, np.r_[1, np.zeros(steps - 1)]))
         known = np.zeros(steps + max(len(ar), len(ma)))
         known[: len(ma)] = ma
         known[: steps + len(ar) - 1] -= np.convolve(response, ar)
-        return self.mean + _filtered(known[steps:], ma, values, _stretches(values))
+        return self.mean + _filtered(known[steps:], ma, values, _stretches(values, follows))
 
 # %% ../../nbs/api/models/arma.ipynb #e901111b
 _WARM_UP = 10
@@ -75,8 +107,10 @@ def _forgetful(coefficients: _Vector, p: int) -> _Vector:
     return np.concatenate([coefficients[:p], ma * (_SLOWEST_ROOT / radius) ** np.arange(1, len(ma) + 1)])
 
 
-def _refine(coefficients: _Vector, p: int, values: _Vector, usable: NDArray[np.bool_]) -> tuple[_Vector, float]:
-    stretches, best, least = _stretches(values), coefficients, np.inf
+def _refine(
+    coefficients: _Vector, p: int, values: _Vector, stretches: list[slice], usable: NDArray[np.bool_]
+) -> tuple[_Vector, float]:
+    best, least = coefficients, np.inf
     for _ in range(30):
         ar, ma = np.r_[1, -coefficients[:p]], np.r_[1, coefficients[p:]]
         errors = _filtered(ar, ma, values, stretches)
@@ -94,11 +128,27 @@ def _refine(coefficients: _Vector, p: int, values: _Vector, usable: NDArray[np.b
 
 
 def fit_arma(series: ArrayLike, p: int = 2, q: int = 1) -> Arma:
-    """The ARMA(`p`, `q`) model of a regular series by conditional least squares."""
-    values = np.asarray(series, float)
-    if not (0 <= p <= _WARM_UP // 2 and 0 <= q <= _WARM_UP // 2 and p + q):
+    """The ARMA(`p`, `q`) model of a series, by conditional least squares. No lag crosses a gap.
+
+    Parameters
+    ----------
+    series
+        Values at a regular step, in any unit. A gap is a NaN, or a jump in the time index.
+    p
+        The number of past values, from 0 to 5.
+    q
+        The number of past errors, from 0 to 5.
+
+    Returns
+    -------
+    Arma
+        The fitted model.
+    """
+    values, p, q = as_vector(series, "series"), whole_number("p", p, 0), whole_number("q", q, 0)
+    follows, step_s = following_rows(row_labels(series))
+    if not 0 < max(p, q) <= _WARM_UP // 2:
         raise InputError(f"ARMA({p}, {q}) cannot be fitted. Give orders from 0 to {_WARM_UP // 2}, not both 0.")
-    stretches, settled = _stretches(values), np.zeros(len(values), bool)
+    stretches, settled = _stretches(values, follows), np.zeros(len(values), bool)
     for stretch in stretches:
         settled[stretch.start + _WARM_UP : stretch.stop] = True
     if (count := settled.sum()) < 10 * (p + q):
@@ -108,5 +158,6 @@ def fit_arma(series: ArrayLike, p: int = 2, q: int = 1) -> Arma:
     long = _regress(_lags(values, _WARM_UP), values[_WARM_UP:], usable)
     errors = _filtered(np.r_[1, -long], [1], values, stretches)
     start = _regress(_lags(values, p) + _lags(errors, q), values[_WARM_UP:], usable)
-    coefficients, variance = _refine(_forgetful(start, p), p, values, usable)
-    return Arma(mean, tuple(coefficients[:p].tolist()), tuple(coefficients[p:].tolist()), variance**0.5)
+    coefficients, variance = _refine(_forgetful(start, p), p, values, stretches, usable)
+    ar, ma = tuple(coefficients[:p].tolist()), tuple(coefficients[p:].tolist())
+    return Arma(mean, ar, ma, variance**0.5, "".join(column_names(series, "series")), step_s)

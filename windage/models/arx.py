@@ -11,34 +11,47 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ..display import Result
 from ..errors import InputError
+from windage.models.labels import (
+    as_matrix,
+    as_vector,
+    column_names,
+    following_rows,
+    on_rows_of,
+    row_labels,
+    shown_names,
+)
 from .lags import Floats, Term, complete_rows, lag_triangle
 
-# %% ../../nbs/api/models/arx.ipynb #ef42e91d
+# %% ../../nbs/api/models/arx.ipynb #4219e603
 class NotIdentifiable(InputError):
     """The data cannot decide the coefficients: it is too short, or an input does not excite the system."""
 
 
-def _inputs(u: ArrayLike) -> list[Floats]:
-    inputs = np.asarray(u, dtype=float)
-    if inputs.ndim not in (1, 2) or inputs.shape[1:] == (0,):
-        raise InputError(f"u has the shape {inputs.shape}. Give one row for each time and one column for each input.")
-    return [inputs] if inputs.ndim == 1 else list(inputs.T)
+def _signals(y: ArrayLike, u: ArrayLike, model: "Arx | None" = None) -> list[Floats]:
+    """The output and then each input. A fitted `model` finds its own among the columns."""
+    output, u = as_vector(y, "y", model.output_name if model else ""), on_rows_of(y, u, "u")
+    inputs = as_matrix(u, "u", model.input_names, len(model.b)) if model else as_matrix(u, "u")
+    if len(inputs) != len(output):
+        raise InputError(f"y has the shape {output.shape} and u {inputs.shape}. Give both one row for each time.")
+    return [output, *inputs.T]
 
 
-def _signals(y: ArrayLike, u: ArrayLike) -> list[Floats]:
-    output = np.asarray(y, dtype=float)
-    if output.ndim != 1 or np.shape(u)[:1] != output.shape:
-        raise InputError(f"y has the shape {output.shape} and u {np.shape(u)}. Give both one row for each time.")
-    return [output, *_inputs(u)]
-
-
-def _breaks(follows: ArrayLike | None, rows: int) -> NDArray[np.bool_] | None:
-    if follows is not None and np.shape(follows) != (rows,):
+def _joins(
+    follows: ArrayLike | None, rows: int, *tables: ArrayLike, step_s: float | None = None
+) -> tuple[NDArray[np.bool_] | None, float | None]:
+    """Which rows follow the one before, by `follows` and by the index of `tables`, and the index's step."""
+    in_time, step_s = following_rows(row_labels(*tables), step_s)
+    if follows is None:
+        return in_time, step_s
+    if np.shape(follows) != (rows,):
         raise InputError(f"follows has the shape {np.shape(follows)}. Give one value for each of the {rows} rows.")
-    return None if follows is None else np.asarray(follows, dtype=bool)
+    given = np.asarray(on_rows_of(tables[0], follows, "follows"), dtype=bool)
+    return given if in_time is None else given & in_time, step_s
 
 
 def _for_each(name: str, given: int | Sequence[int], count: int, least: int) -> tuple[int, ...]:
@@ -54,12 +67,15 @@ def _terms(na: int, nb: Sequence[int], delays: Sequence[int]) -> list[Term]:
 
 # %% ../../nbs/api/models/arx.ipynb #211e2611
 @dataclass(frozen=True, eq=False)
-class Arx:
+class Arx(Result):
     """A fitted model. `a` leaves out A's leading 1; `b` and `delays` have one entry for each input.
 
     `covariance` is that of `coefficients`. It assumes white errors, so it is too small where the model is only a local
-    sketch of a nonlinear system.
+    sketch of a nonlinear system. The names and `step_s`, the seconds between rows, are those of the frames that it was
+    fitted on. `plot()` draws its response to a step in each input, and `plot(y, u)` its predictions.
     """
+
+    _figure = "models.plot_arx"
 
     a: Floats
     b: tuple[Floats, ...]
@@ -68,6 +84,20 @@ class Arx:
     covariance: Floats
     noise_std: float
     rows: int
+    input_names: tuple[str, ...] = ()
+    output_name: str = ""
+    step_s: float | None = None
+
+    def summary(self) -> pd.DataFrame:
+        """Each coefficient with its polynomial, signal, lag and standard error, and then the intercept and noise."""
+        names = [self.output_name or "output", *shown_names(self.input_names, len(self.b), "input")]
+        terms = _terms(len(self.a), [len(b) for b in self.b], self.delays)
+        rows = [
+            ("b" if signal else "a", names[signal], str(lag), value, error)
+            for (signal, lag), value, error in zip(terms, self.coefficients, self.standard_errors, strict=True)
+        ]
+        rows += [("intercept", "", "", self.intercept, np.nan), ("noise_std", names[0], "", self.noise_std, np.nan)]
+        return pd.DataFrame(rows, columns=["term", "signal", "lag", "value", "standard_error"])
 
     @property
     def coefficients(self) -> Floats:
@@ -85,8 +115,6 @@ class Arx:
 
     def _drive(self, inputs: Sequence[Floats]) -> Floats:
         """The right side of the equation. Before the first row, each input is taken to have held its first value."""
-        if len(inputs) != len(self.b):
-            raise InputError(f"u has {len(inputs)} columns. Give the {len(self.b)} that the model was fitted on.")
         drive = np.full(len(inputs[0]), self.intercept)
         for signal, b, delay in zip(inputs, self.b, self.delays, strict=True):
             held = np.concatenate([np.repeat(signal[:1], delay + len(b) - 1), signal])
@@ -94,22 +122,45 @@ class Arx:
         return drive
 
     def predict(self, y: ArrayLike, u: ArrayLike, follows: ArrayLike | None = None) -> Floats:
-        """Each row's output from the measured outputs before it and the inputs; NaN where a lag is missing."""
-        output, *inputs = _signals(y, u)
+        """Each row's output, from the inputs and the measured outputs before it.
+
+        Parameters
+        ----------
+        y, u, follows
+            As for `fit_arx`, in the units of the fit. A frame's columns are found by name.
+
+        Returns
+        -------
+        ndarray
+            A value for each row of `y`; NaN where a lag is missing or lies across a gap.
+        """
+        output, *inputs = _signals(y, u, self)
+        joins, _ = _joins(follows, len(output), y, u, step_s=self.step_s)
         predicted = self._drive(inputs)
         for lag, a in enumerate(self.a, start=1):
             predicted[lag:] -= a * output[:-lag]
         reach = max(lag for _, lag in _terms(len(self.a), [len(b) for b in self.b], self.delays))
-        unbroken = complete_rows(np.ones(len(output), dtype=bool), _breaks(follows, len(output)), reach)
+        unbroken = complete_rows(np.ones(len(output), dtype=bool), joins, reach)
         return np.where(unbroken, predicted, np.nan)
 
     def simulate(self, u: ArrayLike, follows: ArrayLike | None = None) -> Floats:
-        """The free run: the output from the inputs alone. It starts at rest, and again after each gap."""
+        """The free run: the output from the inputs alone. It starts at rest, and again after each gap.
+
+        Parameters
+        ----------
+        u, follows
+            As for `fit_arx`, in the units of the fit. A frame's columns are found by name.
+
+        Returns
+        -------
+        ndarray
+            A value for each row of `u`; NaN where an input is.
+        """
         from scipy.signal import lfilter  # a second to import, which fitting should not pay
 
-        inputs = _inputs(u)
+        inputs = list(as_matrix(u, "u", self.input_names, len(self.b)).T)
         present = np.asarray(np.isfinite(inputs).all(axis=0))
-        joined = complete_rows(present, _breaks(follows, len(present)), 1)
+        joined = complete_rows(present, _joins(follows, len(present), u, step_s=self.step_s)[0], 1)
         starts, ends = np.flatnonzero(present & ~joined), np.flatnonzero(present & ~np.append(joined[1:], False))
         output, polynomial = np.full(len(present), np.nan), np.append(1, self.a)
         for start, end in zip(starts, ends + 1, strict=True):
@@ -150,9 +201,9 @@ def _reduce(triangle: Floats, rows: int, have: Sequence[Term], want: Sequence[Te
             f"Only {rows} rows have all their lags, for {len(want) + intercept} coefficients. "
             "Give longer stretches without a gap, or use a lower order."
         )
-    columns = [0] * intercept + [1 + have.index(term) for term in want] + [-1]
+    columns = ([0] if intercept else []) + [1 + have.index(term) for term in want] + [-1]
     reduced = np.asarray(np.linalg.qr(triangle[:, columns], mode="r"))
-    _check_rank(reduced[:-1, :-1], np.array([-1] * intercept + [signal for signal, _ in want]))
+    _check_rank(reduced[:-1, :-1], np.array(([-1] if intercept else []) + [signal for signal, _ in want]))
     return reduced
 
 # %% ../../nbs/api/models/arx.ipynb #624e7b8f
@@ -166,14 +217,40 @@ def fit_arx(
     follows: ArrayLike | None = None,
     intercept: bool = True,
 ) -> Arx:
-    """The least-squares model with `na` lags of `y` and `nb` lags of each input, the first of them `delay` rows back.
+    """The least-squares model A(z) y = c + B(z) u + e (the ARX paper's eqs. 5 to 13). No lag crosses a gap.
 
-    `nb` and `delay` are one number, or one for each input. Raises `NotIdentifiable` if the data cannot decide it.
+    Parameters
+    ----------
+    y
+        The output, in any unit, with one value a row. A gap is a NaN, or a jump in the time index of `y` or `u`.
+    u
+        The inputs, in any units: (rows,) or (rows, inputs). If both have an index, rows are paired by it.
+    na
+        The number of lags of `y`.
+    nb
+        The number of lags of each input: one number, or one for each input.
+    delay
+        How many rows back an input's first lag is: 0 as in eq. 5, or 1 as in eq. 10. One number, or one for each input.
+    follows
+        False for each row that does not come one step after the row before, where no index says so.
+    intercept
+        Whether to fit the constant c, which the paper lacks.
+
+    Returns
+    -------
+    Arx
+        The fitted model.
+
+    Raises
+    ------
+    NotIdentifiable
+        If the data cannot decide the coefficients.
     """
     signals = _signals(y, u)
     orders, delays = _for_each("nb", nb, len(signals) - 1, 1), _for_each("delay", delay, len(signals) - 1, 0)
     terms = _terms(_for_each("na", na, 1, 0)[0], orders, delays)
-    triangle, rows = lag_triangle(signals, [*terms, (0, 0)], _breaks(follows, len(signals[0])))
+    joins, step_s = _joins(follows, len(signals[0]), y, u)
+    triangle, rows = lag_triangle(signals, [*terms, (0, 0)], joins)
     triangle = _reduce(triangle, rows, terms, terms, intercept)
     inverse = np.linalg.inv(triangle[:-1, :-1])
     inverse[intercept : intercept + na] *= -1  # the a stand on the left of the equation
@@ -181,7 +258,8 @@ def fit_arx(
     noise_std = float(abs(triangle[-1, -1]) / np.sqrt(rows - len(solution)))
     a, *b = np.split(solution[intercept:], np.cumsum([na, *orders[:-1]]))
     spread = noise_std * inverse[intercept:]
-    return Arx(a, tuple(b), delays, float(solution[0]) if intercept else 0.0, spread @ spread.T, noise_std, rows)
+    constant, labels = float(solution[0]) if intercept else 0.0, (column_names(u, "u"), "".join(column_names(y, "y")))
+    return Arx(a, tuple(b), delays, constant, spread @ spread.T, noise_std, rows, *labels, step_s)
 
 # %% ../../nbs/api/models/arx.ipynb #f7fb943d
 def select_orders(
@@ -194,14 +272,31 @@ def select_orders(
     follows: ArrayLike | None = None,
     intercept: bool = True,
 ) -> tuple[int, int, int]:
-    """The best `(na, nb, delay)` for `fit_arx`, with orders up to `max_order` and one of `delays` for all inputs."""
+    """The orders and delay for `fit_arx` with the least N ln(RSS/N) + κ · coefficients, all on the same N rows.
+
+    Parameters
+    ----------
+    y, u, follows, intercept
+        As for `fit_arx`.
+    max_order
+        The most lags of `y`, and of each input, to try.
+    delays
+        The delays to try, in rows. All inputs get the same one.
+    criterion
+        `"bic"`, for κ = ln N, or `"aic"`, for κ = 2.
+
+    Returns
+    -------
+    tuple of int
+        `(na, nb, delay)`, so that `fit_arx(y, u, *select_orders(y, u))` fits the best model.
+    """
     if criterion not in ("aic", "bic"):
         raise InputError(f'The criterion is "{criterion}". Give "aic" or "bic".')
     signals = _signals(y, u)
     count, (most,) = len(signals) - 1, _for_each("max_order", max_order, 1, 1)
-    delays = _for_each("delays", delays, max(len(delays), 1), 0)
+    delays = _for_each("delays", delays, max(np.size(delays), 1), 0)
     every = _terms(most, [most + max(delays) - min(delays)] * count, [min(delays)] * count)
-    triangle, rows = lag_triangle(signals, [*every, (0, 0)], _breaks(follows, len(signals[0])))
+    triangle, rows = lag_triangle(signals, [*every, (0, 0)], _joins(follows, len(signals[0]), y, u)[0])
 
     def cost(na: int, nb: int, delay: int) -> float:
         terms = _terms(na, [nb] * count, [delay] * count)

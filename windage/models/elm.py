@@ -11,12 +11,15 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ..display import Result
 from ..errors import InputError
+from .labels import as_matrix, column_names, on_rows_of, shown_names, whole_number
 
 if TYPE_CHECKING:
-    from torch import Tensor
+    from torch import Tensor, nn
 
 # %% ../../nbs/api/models/elm.ipynb #2892109e
 _Floats = NDArray[np.float64]
@@ -24,12 +27,18 @@ _CHUNK_ROWS = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Elm:
+class Elm(Result):
     """A fitted machine. `low` and `high` are the training range of each input, which is scaled to ±1.
 
     With `direct`, the inputs and a constant also feed the output, and the hidden layer sees inputs clipped to their
     range. Beyond it the prediction goes on as a straight line for as far again, and is then flat.
+
+    `input_names` and `target_names` are empty if it was fitted on arrays. For each target, `rows` counts the training
+    rows and `rmse` is the error on them, in the target's unit. `plot()` draws its response to each input, and
+    `plot(inputs, targets)` its predictions against measurements.
     """
+
+    _figure = "models.plot_elm"
 
     low: NDArray[np.float64]
     high: NDArray[np.float64]
@@ -37,19 +46,50 @@ class Elm:
     biases: NDArray[np.float64]
     output: NDArray[np.float64]
     direct: bool = False
+    input_names: tuple[str, ...] = ()
+    target_names: tuple[str, ...] = ()
+    rows: tuple[int, ...] = ()
+    rmse: tuple[float, ...] = ()
 
     def predict(self, inputs: ArrayLike) -> NDArray[np.float64]:
-        """One row of targets for each row of `inputs`; NaN where an input is."""
-        x = _matrix(inputs)
+        """The targets that go with `inputs`.
+
+        Parameters
+        ----------
+        inputs
+            (rows, inputs), in the units of the fit. A frame's columns are found by name, and others are ignored.
+
+        Returns
+        -------
+        ndarray
+            (rows, targets); NaN where an input is.
+        """
+        x = as_matrix(inputs, "inputs", self.input_names, len(self.low))
         predicted = np.empty((self.output.shape[1], len(x)))
         for rows, hidden in _layers(self, x, _activate_without_torch):
             predicted[:, rows] = self.output.T @ hidden
         return predicted.T
 
+    def to_torch(self) -> "nn.Module":
+        """A torch module that gives what `predict` gives, with its scaling inside and both layers trainable."""
+        from windage.models.modules import ElmModule
 
-def _matrix(values: ArrayLike) -> _Floats:
-    array = np.asarray(values, dtype=float)
-    return array[:, None] if array.ndim == 1 else array
+        return ElmModule(self)
+
+    def summary(self) -> pd.DataFrame:
+        """For each target, the inputs and nodes behind it, and its training rows and error."""
+        about = {
+            "target": shown_names(self.target_names, self.output.shape[1], "target"),
+            "inputs": ", ".join(self.input_names) or len(self.low),
+            "nodes": len(self.biases),
+        }
+        return pd.DataFrame(about | ({"rows": self.rows, "training_rmse": self.rmse} if self.rows else {}))
+
+# %% ../../nbs/api/models/elm.ipynb #5172123d
+def unit_scaling(elm: Elm) -> tuple[_Floats, _Floats]:
+    """The middle of each input's range, and the gain that takes the range to ±1; 0 for a constant input."""
+    half = (elm.high - elm.low) / 2
+    return (elm.high + elm.low) / 2, np.divide(1, half, out=np.zeros_like(half), where=half > 0)
 
 
 def _activate(weights: _Floats, line: _Floats, nodes: _Floats) -> None:
@@ -67,8 +107,8 @@ def _activate_without_torch(weights: _Floats, line: _Floats, nodes: _Floats) -> 
 
 def _layers(elm: Elm, inputs: _Floats, activate: Callable[..., None] = _activate) -> Iterator[tuple[slice, _Floats]]:
     """H transposed, in chunks of rows that fit the processor's cache. Each chunk overwrites the one before."""
-    middle, half = (elm.high + elm.low)[:, None] / 2, (elm.high - elm.low)[:, None] / 2
-    gain, first_node = np.divide(1, half, out=np.zeros_like(half), where=half > 0), 1 + len(half)
+    middle, gain = (part[:, None] for part in unit_scaling(elm))
+    first_node = 1 + len(gain)
     weights, layer = np.vstack([elm.biases, elm.weights]).T.copy(), np.empty((0, 0))
     for start in range(0, len(inputs), _CHUNK_ROWS):
         chunk = inputs[start : start + _CHUNK_ROWS].T
@@ -80,16 +120,20 @@ def _layers(elm: Elm, inputs: _Floats, activate: Callable[..., None] = _activate
         yield slice(start, start + _CHUNK_ROWS), layer if elm.direct else layer[first_node:]
 
 # %% ../../nbs/api/models/elm.ipynb #f37def97
-def _untrained(inputs: _Floats, targets: _Floats, nodes: int, seed: int, direct: bool) -> Elm:
-    if len(inputs) != len(targets) or not len(inputs) or nodes < 1:
-        found = f"{len(inputs)} rows of inputs, {len(targets)} of targets and {nodes} nodes"
-        raise InputError(f"An ELM was given {found}. Give equal numbers of rows, and at least one row and node.")
-    if not np.isfinite(inputs).all():
-        raise InputError("An ELM's inputs hold missing or infinite values. Leave those rows out.")
-    random, width = np.random.default_rng(seed), inputs.shape[1]
+def _untrained(
+    inputs: ArrayLike, targets: ArrayLike, nodes: int, seed: int, direct: bool
+) -> tuple[Elm, _Floats, _Floats]:
+    """A machine with no output weights yet, and the inputs and targets as matrices."""
+    x, y = as_matrix(inputs, "inputs"), as_matrix(on_rows_of(inputs, targets, "targets"), "targets")
+    if len(x) != len(y) or not len(x):
+        raise InputError(f"An ELM was given {len(x)} rows of inputs and {len(y)} of targets. Give as many of each.")
+    if not np.isfinite(x).all():
+        count = np.count_nonzero(~np.isfinite(x).all(axis=1))
+        raise InputError(f"{count} of an ELM's {len(x)} rows have a missing or infinite input. Leave those rows out.")
+    random, width, nodes = np.random.default_rng(seed), x.shape[1], whole_number("nodes", nodes, 1)
     weights, biases = random.normal(0, 3 / np.sqrt(width), (width, nodes)), random.normal(0, 1, nodes)
-    columns = np.ascontiguousarray(inputs.T)
-    return Elm(columns.min(axis=1), columns.max(axis=1), weights, biases, np.empty((0, 0)), direct)
+    columns, names = np.ascontiguousarray(x.T), (column_names(inputs, "inputs"), column_names(targets, "targets"))
+    return Elm(columns.min(axis=1), columns.max(axis=1), weights, biases, np.empty((0, 0)), direct, *names), x, y
 
 
 def _alike(known: NDArray[np.bool_]) -> list[list[int]]:
@@ -106,7 +150,7 @@ def _sums(elm: Elm, inputs: _Floats, targets: _Floats, groups: list[list[int]]) 
     """H'H for each group of targets, and H'Y."""
     import torch
 
-    width = len(elm.biases) + elm.direct * (1 + len(elm.low))
+    width = len(elm.biases) + (1 + len(elm.low) if elm.direct else 0)
     grams, moments = np.zeros((len(groups), width, width)), np.zeros((width, targets.shape[1]))
     for rows, hidden in _layers(elm, inputs):
         chunk, unknown = targets[rows], ~np.isfinite(targets[rows])
@@ -119,20 +163,51 @@ def _sums(elm: Elm, inputs: _Floats, targets: _Floats, groups: list[list[int]]) 
         moments += hidden @ chunk
     return torch.from_numpy(grams), torch.from_numpy(moments)
 
+
+def _with_errors(elm: Elm, targets: _Floats, groups: list[list[int]], grams: "Tensor", moments: "Tensor") -> Elm:
+    """`elm` with each target's training rows and error, which the sums give without another pass through H."""
+    rows, squares = np.full(targets.shape[1], len(targets)), np.einsum("ij,ij->j", targets, targets)
+    for target in np.flatnonzero(~np.isfinite(squares)):
+        known = targets[np.isfinite(targets[:, target]), target]
+        rows[target], squares[target] = len(known), known @ known
+    for gram, group in zip(grams.numpy(), groups, strict=True):
+        output = elm.output[:, group]
+        squares[group] += (output * (gram @ output - 2 * moments.numpy()[:, group])).sum(axis=0)
+    rmse = np.sqrt(squares.clip(0) / np.where(rows, rows, np.nan))
+    return replace(elm, output=np.where(rows, elm.output, np.nan), rows=tuple(rows.tolist()), rmse=tuple(rmse.tolist()))
+
 # %% ../../nbs/api/models/elm.ipynb #3c330700
 def fit_elm(inputs: ArrayLike, targets: ArrayLike, nodes: int = 32, seed: int = 0) -> Elm:
-    """Huang's machine: sigmoid nodes and the minimum-norm least-squares output. `targets` may hold NaN."""
+    """Huang's machine: random sigmoid nodes under the minimum-norm least-squares output, β = H⁺Y.
+
+    Parameters
+    ----------
+    inputs
+        (rows, inputs) in any units, with no missing value. A frame's column names are remembered.
+    targets
+        (rows, targets) or (rows,), NaN where unknown. If both have an index, rows are paired by it. A target that is
+        never known is predicted as NaN.
+    nodes
+        The number of hidden nodes.
+    seed
+        Decides the hidden layer's random weights.
+
+    Returns
+    -------
+    Elm
+        The fitted machine. Outside the range of its training inputs it is not to be trusted; see `fit_ridge_elm`.
+    """
     import torch
 
-    x, y = _matrix(inputs), _matrix(targets)
-    elm, groups = _untrained(x, y, nodes, seed, direct=False), _alike(np.isfinite(y))
+    elm, x, y = _untrained(inputs, targets, nodes, seed, direct=False)
+    groups = _alike(np.isfinite(y))
     grams, moments = _sums(elm, x, y, groups)
     output = torch.empty_like(moments)
     for gram, group in zip(grams, groups, strict=True):
         values, vectors = torch.linalg.eigh(gram)
         kept = values > 1e-14 * values[-1]
         output[:, group] = vectors[:, kept] @ (vectors[:, kept].T @ moments[:, group] / values[kept, None])
-    return replace(elm, output=output.numpy())
+    return _with_errors(replace(elm, output=output.numpy()), y, groups, grams, moments)
 
 # %% ../../nbs/api/models/elm.ipynb #979a9215
 _PENALTIES = (1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 10.0)
@@ -162,18 +237,49 @@ def _cross_validated(grams: "Tensor", moments: "Tensor", width: int) -> "Tensor"
     return outputs.take_along_dim(errors.argmin(0).reshape(1, 1, 1, -1), dim=0)[0]
 
 
+def _fold_numbers(folds: ArrayLike, rows: int) -> NDArray[np.int64]:
+    if np.ndim(folds) == 0:
+        return np.arange(rows) * whole_number("folds", folds, 2) // rows
+    fold = as_matrix(folds, "folds")
+    if fold.shape != (rows, 1) or not ((fold >= 0) & (fold < max(rows, 100)) & (fold == np.floor(fold))).all():
+        raise InputError(f"folds must number each of the {rows} rows from 0. Give such numbers, or how many folds.")
+    return fold[:, 0].astype(np.int64)
+
+
 def fit_ridge_elm(
-    inputs: ArrayLike, targets: ArrayLike, folds: ArrayLike, nodes: int = 128, seed: int = 0
+    inputs: ArrayLike, targets: ArrayLike, folds: ArrayLike = 4, nodes: int = 128, seed: int = 0
 ) -> tuple[Elm, tuple[Elm, ...]]:
-    """A ridge machine on all rows, and for each fold one that has not seen it. `folds` numbers the rows from 0."""
+    """A machine with a straight line beside its nodes, shrunk as far as held-out rows ask: β = (H'H + NλD)⁻¹H'Y.
+
+    Parameters
+    ----------
+    inputs
+        (rows, inputs) in any units, with no missing value. A frame's column names are remembered.
+    targets
+        (rows, targets) or (rows,), NaN where unknown. If both have an index, rows are paired by it. A target that is
+        never known is predicted as NaN.
+    folds
+        How many blocks of consecutive rows to hold out in turn, or each row's fold, numbered from 0.
+    nodes
+        The number of hidden nodes.
+    seed
+        Decides the hidden layer's random weights.
+
+    Returns
+    -------
+    Elm
+        The machine fitted on all rows.
+    tuple of Elm
+        For each fold, one that has not seen it.
+    """
     import torch
 
-    x, y, fold = _matrix(inputs), _matrix(targets), np.asarray(folds)
-    elm, groups = _untrained(x, y, nodes, seed, direct=True), _alike(np.isfinite(y))
+    elm, x, y = _untrained(inputs, targets, nodes, seed, direct=True)
+    groups, fold = _alike(np.isfinite(y)), _fold_numbers(on_rows_of(inputs, folds, "folds"), len(x))
     sums = [_sums(elm, x[fold == number], y[fold == number], groups) for number in range(fold.max() + 1)]
     grams, moments = (torch.stack(parts) for parts in zip(*sums, strict=True))
     outputs = moments.new_empty(len(sums) + 1, *moments.shape[1:])
     for position, group in enumerate(groups):
         outputs[:, :, group] = _cross_validated(grams[:, position], moments[:, :, group], x.shape[1])
     *held_out, whole = (replace(elm, output=output.numpy().copy()) for output in outputs)
-    return whole, tuple(held_out)
+    return _with_errors(whole, y, groups, grams.sum(0), moments.sum(0)), tuple(held_out)

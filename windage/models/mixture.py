@@ -11,20 +11,29 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ..display import Result
+from ..errors import InputError
+from .labels import as_matrix, column_names, on_rows_of, shown_names, whole_number
+
 if TYPE_CHECKING:
-    from torch import Tensor
+    from torch import Tensor, nn
 
 # %% ../../nbs/api/models/mixture.ipynb #73eda8c0
 Floats = NDArray[np.float32]
 _PARTS = 3
-_NARROWEST = 0.01
 
 
 @dataclass(frozen=True)
-class Mixture:
-    """Distributions with a `median` of any shape. The other arrays have one more axis, in front, for the parts."""
+class Mixture(Result):
+    """Distributions with a `median` of any shape. The other arrays have one more axis, in front, for the parts.
+
+    All but `weight` are in the target's unit. It displays and plots its first few distributions.
+    """
+
+    _figure = "models.plot_mixture"
 
     median: Floats
     weight: Floats
@@ -53,13 +62,36 @@ class Mixture:
         spread: Floats = np.sqrt((self.weight * squares).sum(axis=0))
         return spread
 
+    def summary(self) -> pd.DataFrame:
+        """The place in `median`, the median and the spread of the first 20 distributions."""
+        places = [str(list(place)) for _, place in zip(range(20), np.ndindex(self.median.shape), strict=False)]
+        return pd.DataFrame({"at": places, "median": self.median.flat[:20], "spread": self.spread().flat[:20]})
+
 # %% ../../nbs/api/models/mixture.ipynb #14acd0e9
+NARROWEST = 0.01
+
+
+def _by_case(values: ArrayLike, what: str, names: Sequence[str] = (), count: int | None = None) -> Floats:
+    """`values` with a column for each case. A fitted network gives its inputs' `names` and their `count`."""
+    if isinstance(values, pd.DataFrame | pd.Series | dict):
+        return as_matrix(values, what, names, count, np.float32).T
+    array = as_matrix(values, what, dtype=np.float32)
+    if np.ndim(values) != 2 or count not in (None, len(array)):
+        raise InputError(
+            f"The shape of {what} is {np.shape(values)}. Give a frame, or an array with a row for each of "
+            f"{'them' if count is None else f'the {count}'} and a column for each case."
+        )
+    return array
+
+
 def _silu(values: Floats) -> Floats:
     half = values / 2
     return np.asarray(half + half * np.tanh(half), np.float32)
 
 
-def _forward(weights: Sequence[Any], inputs: Any, silu: Callable[[Any], Any], kept: Any = 1) -> tuple[Any, Any, Any]:
+def forward_pass(
+    weights: Sequence[Any], inputs: Any, silu: Callable[[Any], Any], kept: Any = 1
+) -> tuple[Any, Any, Any]:
     """The medians; the log weights, offsets and log scales, as (3, parts, targets, cases); the last hidden layer."""
     first, second, last, skip, first_bias, second_bias, last_bias = weights
     hidden = silu(first @ inputs + first_bias) * kept
@@ -67,28 +99,60 @@ def _forward(weights: Sequence[Any], inputs: Any, silu: Callable[[Any], Any], ke
     outputs, targets = last @ hidden + last_bias, len(skip)
     return outputs[:targets] + skip @ inputs, outputs[targets:].reshape(3, _PARTS, targets, inputs.shape[1]), hidden
 
-
+# %% ../../nbs/api/models/mixture.ipynb #8055af75
 @dataclass(frozen=True, eq=False)
-class MixtureNetwork:
-    """Trained `weights`, the `unit` in which it gives each target, and the typical size of its last hidden layer."""
+class MixtureNetwork(Result):
+    """Trained `weights`, the `unit` in which it gives each target, and the typical size of its last hidden layer.
+
+    The names are empty if it was trained on arrays. `plot()` draws its median and spread along each input.
+    """
+
+    _figure = "models.plot_mixture_network"
 
     weights: tuple[Floats, ...]
     unit: Floats
     hidden_size: float
+    input_names: tuple[str, ...] = ()
+    target_names: tuple[str, ...] = ()
 
     @property
     def width(self) -> int:
         return len(self.weights[0])
 
-    def predict(self, inputs: Floats) -> Mixture:
-        """A distribution for each target and case, from finite `inputs` scaled as they were in training."""
+    def predict(self, inputs: ArrayLike) -> Mixture:
+        """A distribution for each target and case.
+
+        Parameters
+        ----------
+        inputs
+            Finite values, scaled as in training: an array of (inputs, cases), or a frame with a row for each case,
+            whose columns are found by name.
+
+        Returns
+        -------
+        Mixture
+            Its `median` has the shape (targets, cases).
+        """
         return self.explain(inputs)[0]
 
-    def explain(self, inputs: Floats) -> tuple[Mixture, Floats]:
+    def to_torch(self) -> "nn.Module":
+        """A trainable torch module from (inputs, cases) to `predict`'s `median`, `weight`, `location` and `scale`."""
+        from windage.models.modules import MixtureModule
+
+        return MixtureModule(self)
+
+    def summary(self) -> pd.DataFrame:
+        """For each target, its typical size, and the inputs and nodes behind it."""
+        targets = shown_names(self.target_names, len(self.unit), "target")
+        inputs = ", ".join(self.input_names) or self.weights[0].shape[1]
+        return pd.DataFrame({"target": targets, "unit": self.unit, "inputs": inputs, "width": self.width})
+
+    def explain(self, inputs: ArrayLike) -> tuple[Mixture, Floats]:
         """The distributions, and the last hidden layer behind them, scaled to about unit size."""
-        median, (log_weight, offset, log_scale), hidden = _forward(self.weights, inputs, _silu)
+        inputs = _by_case(inputs, "inputs", self.input_names, self.weights[0].shape[1])
+        median, (log_weight, offset, log_scale), hidden = forward_pass(self.weights, inputs, _silu)
         weight, unit = np.exp(log_weight - log_weight.max(axis=0)), self.unit[:, None]
-        scale = np.exp(log_scale.clip(-20, 5)) + _NARROWEST
+        scale = np.exp(log_scale.clip(-20, 5)) + NARROWEST
         mixture = Mixture(median * unit, weight / weight.sum(axis=0), (median + offset) * unit, scale * unit)
         return mixture, hidden / self.hidden_size
 
@@ -98,8 +162,8 @@ def _loss(
 ) -> "Tensor":
     import torch
 
-    median, (log_weight, offset, log_scale), _ = _forward(weights, inputs, torch.nn.functional.silu, kept)
-    scale = log_scale.clip(-20, 5).exp() + _NARROWEST
+    median, (log_weight, offset, log_scale), _ = forward_pass(weights, inputs, torch.nn.functional.silu, kept)
+    scale = log_scale.clip(-20, 5).exp() + NARROWEST
     distance = ((targets - median.detach() - offset) / scale).abs()
     log_density = -distance - 2 * torch.log(1 + torch.exp(-distance.clip(max=30))) - scale.log()
     likelihood = (log_weight.log_softmax(0) + log_density).logsumexp(0)
@@ -138,30 +202,74 @@ def _initial(inputs: int, width: int, targets: int, rng: np.random.Generator) ->
     return [*hidden, *outputs, np.zeros((width, 1)), np.zeros((width, 1)), last_bias.reshape(-1, 1)]
 
 # %% ../../nbs/api/models/mixture.ipynb #efd1eb23
+def _for_targets(given: ArrayLike, what: str, names: Sequence[str]) -> Floats:
+    """One number for each target, or one for all. A dict or Series is read by the targets' `names`."""
+    if names and isinstance(given, dict | pd.Series):
+        return as_matrix(dict(given), what, names, len(names), np.float32).flatten()
+    return as_matrix(np.ravel(np.asarray(given)), what, dtype=np.float32)[:, 0].copy()
+
+
+def _batch(drawn: tuple[ArrayLike, ArrayLike], names: Sequence[Sequence[str]], count: int) -> tuple[Floats, Floats]:
+    inputs = _by_case(drawn[0], "the drawn inputs", names[0])
+    targets = _by_case(on_rows_of(*drawn, "the drawn targets"), "the drawn targets", names[1])
+    if targets.shape != (count, inputs.shape[1]) or not np.isfinite(inputs).all():
+        raise InputError(
+            f"draw gave {inputs.shape[1]} cases of inputs and {targets.shape[1]} of {len(targets)} targets, for "
+            f"{count} units. Give as many cases of each, a unit for each target, and no missing input."
+        )
+    return np.require(inputs, requirements="W"), np.require(targets, requirements="W")
+
+
 def fit_mixture(
-    draw: Callable[[np.random.Generator], tuple[Floats, Floats]],
-    unit: Floats,
+    draw: Callable[[np.random.Generator], tuple[ArrayLike, ArrayLike]],
+    unit: ArrayLike,
     steps: int,
     width: int = 128,
     emphasis: ArrayLike = 1,
     seed: int = 0,
 ) -> MixtureNetwork:
-    """Train on `steps` batches from `draw`, which gives inputs of about unit size and targets, NaN where unknown.
+    """A network that gives a median and a mixture of three logistic distributions for each target.
 
-    `unit` is each target's typical size, and `emphasis` its weight in the loss.
+    Parameters
+    ----------
+    draw
+        Takes a random generator and gives one batch: inputs of about unit size, and targets, NaN where unknown. They
+        are two frames with a row for each case, or arrays of (inputs, cases) and (targets, cases).
+    unit
+        Each target's typical size, in its own unit.
+    steps
+        The number of batches to train on.
+    width
+        The number of nodes in each of the two hidden layers.
+    emphasis
+        Each target's weight in the loss.
+    seed
+        Decides the starting weights, and starts the generator that `draw` gets.
+
+    Returns
+    -------
+    MixtureNetwork
+        The trained network.
     """
     import torch
 
-    rng = np.random.default_rng(seed)
-    initial = _initial(len(draw(rng)[0]), width, len(unit), rng)
+    if not callable(draw):
+        raise InputError(f"draw is a {type(draw).__name__}. Give a function from a generator to (inputs, targets).")
+    rng, steps, width = np.random.default_rng(seed), whole_number("steps", steps, 0), whole_number("width", width, 1)
+    first = draw(rng)
+    names = [column_names(part, "a batch") for part in first]
+    units, weighting = (_for_targets(*given, names[1]) for given in ((unit, "unit"), (emphasis, "emphasis")))
+    if not (units > 0).all() or len(weighting) not in (1, len(units)):
+        raise InputError(f"unit is {units} and emphasis {weighting}. Give a positive number of each for each target.")
+    initial = _initial(len(_batch(first, names, len(units))[0]), width, len(units), rng)
     weights = [torch.tensor(values, dtype=torch.float32, requires_grad=True) for values in initial]
-    moments = [torch.zeros(2, *weight.shape) for weight in weights]
-    counts = torch.tensor(np.asarray(emphasis), dtype=torch.float32).reshape(-1, 1)
+    moments, counts = [torch.zeros(2, *weight.shape) for weight in weights], torch.tensor(weighting)[:, None]
     for step in range(1, steps + 1):
-        inputs, targets = (torch.from_numpy(part) for part in draw(rng))
-        targets = targets / torch.from_numpy(unit)[:, None]
+        inputs, targets = (torch.from_numpy(part) for part in _batch(draw(rng), names, len(units)))
+        targets = targets / torch.from_numpy(units)[:, None]
         kept = torch.from_numpy((rng.random((width, inputs.shape[1]), np.float32) < 0.9) / np.float32(0.9))
         torch.autograd.backward(_loss(weights, inputs, targets.nan_to_num(), ~targets.isnan() * counts, kept))
         _descend(weights, moments, step, rate=min(step / 20, 1, 1.4 * (1 - step / (steps + 1))))
     trained = tuple(weight.detach().numpy() for weight in weights)
-    return MixtureNetwork(trained, unit, float(_forward(trained, draw(rng)[0], _silu)[2].std()) or 1.0)
+    hidden = forward_pass(trained, _batch(draw(rng), names, len(units))[0], _silu)[2]
+    return MixtureNetwork(trained, units, float(hidden.std()) or 1.0, names[0], names[1])

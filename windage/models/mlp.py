@@ -11,13 +11,16 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit
 
+from ..display import Result
 from ..errors import InputError
+from .labels import as_matrix, as_vector, column_names, on_rows_of, whole_number
 
 if TYPE_CHECKING:
-    from torch import Tensor
+    from torch import Tensor, nn
 
 # %% ../../nbs/api/models/mlp.ipynb #141a0520
 FEWEST_ROWS = 50
@@ -25,25 +28,57 @@ Sample = tuple[NDArray[np.floating], NDArray[np.floating]]
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
-    """`hidden` has a row per node: its weights and then its bias. `offset` and `span` scale inputs and target."""
+class Network(Result):
+    """A fitted network. `hidden` has a row per node: its weights and then its bias.
+
+    `offset` and `span` scale the inputs and then the target. The names are empty if it was fitted on arrays. `plot()`
+    draws its response to each input, and `plot(inputs, target)` its predictions against measurements.
+    """
+
+    _figure = "models.plot_network"
 
     hidden: NDArray[np.float32]
     output: NDArray[np.float32]
     offset: NDArray[np.float32]
     span: NDArray[np.float32]
     logistic: bool
+    input_names: tuple[str, ...] = ()
+    target_name: str = ""
 
     @property
     def nodes(self) -> int:
         return len(self.hidden)
 
     def predict(self, inputs: ArrayLike) -> NDArray[np.float32]:
-        """The target for each row of `inputs`; NaN where an input is."""
-        scaled = (np.asarray(inputs, np.float32).T - self.offset[:-1, None]) / self.span[:-1, None]
+        """The target that goes with `inputs`.
+
+        Parameters
+        ----------
+        inputs
+            (rows, inputs), in the units of the fit. A frame's columns are found by name, and others are ignored.
+
+        Returns
+        -------
+        ndarray
+            A value for each row; NaN where an input is.
+        """
+        x = as_matrix(inputs, "inputs", self.input_names, len(self.offset) - 1, np.float32)
+        scaled = (x.T - self.offset[:-1, None]) / self.span[:-1, None]
         summed = self.output[:-1] @ np.tanh(self.hidden[:, :-1] @ scaled + self.hidden[:, -1:]) + self.output[-1]
         predicted: NDArray[np.float32] = (expit(summed) if self.logistic else summed) * self.span[-1] + self.offset[-1]
         return predicted
+
+    def to_torch(self) -> "nn.Module":
+        """A torch module that gives what `predict` gives, with its scaling inside and both layers trainable."""
+        from windage.models.modules import NetworkModule
+
+        return NetworkModule(self)
+
+    def summary(self) -> pd.DataFrame:
+        """The target, its inputs, the network's size and output function, and the target's range in training."""
+        about = {"target": self.target_name or "target", "inputs": ", ".join(self.input_names) or len(self.offset) - 1}
+        shape = {"nodes": self.nodes, "output": "logistic" if self.logistic else "linear"}
+        return pd.DataFrame([about | shape | {"lowest": self.offset[-1], "highest": self.offset[-1] + self.span[-1]}])
 
 # %% ../../nbs/api/models/mlp.ipynb #3779dfa5
 def _outputs(weights: "Tensor", data: "Tensor", logistic: bool) -> tuple["Tensor", "Tensor"]:
@@ -122,10 +157,19 @@ def _batch(tables: Sequence[NDArray[np.float32]], most: int) -> "Tensor":
     )
 
 
-def _scaled(sample: Sample) -> tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.float32]]:
-    columns = np.array([*sample[0].T, sample[1]], np.float32)
-    if columns.shape[1] < FEWEST_ROWS or not np.isfinite(columns).all():
-        raise InputError(f"A sample has {columns.shape[1]} rows. Give at least {FEWEST_ROWS}, with no missing value.")
+def _scaled(
+    sample: tuple[ArrayLike, ArrayLike],
+) -> tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.float32]]:
+    if not isinstance(sample, tuple | list) or len(sample) != 2:
+        raise InputError("A sample is not a pair. Give a list of pairs, as in fit_networks([(inputs, target)]).")
+    inputs = as_matrix(sample[0], "a sample's inputs", dtype=np.float32)
+    target = as_vector(on_rows_of(*sample, "a sample's target"), "a sample's target")
+    if len(inputs) != len(target):
+        raise InputError(f"A sample has {len(inputs)} rows of inputs and {len(target)} targets. Give as many of each.")
+    columns = np.array([*inputs.T, target], np.float32)
+    if len(target) < FEWEST_ROWS or not np.isfinite(columns).all():
+        found = f"{len(target)} rows, {np.isfinite(columns).all(axis=0).sum()} of them whole"
+        raise InputError(f"A sample has {found}. Give at least {FEWEST_ROWS}, with no missing value.")
     offset = np.r_[columns[:-1].mean(axis=1), columns[-1].min()]
     span = np.r_[columns[:-1].std(axis=1), np.ptp(columns[-1])]
     span[span == 0] = 1
@@ -142,16 +186,41 @@ def _rough(data: "Tensor", nodes: int, logistic: bool, seed: int, steps: int) ->
 
 
 def fit_networks(
-    samples: Sequence[Sample],
+    samples: Sequence[tuple[ArrayLike, ArrayLike]],
     sizes: Sequence[int] = range(2, 11),
     logistic: bool = False,
     most_rows: int = 25_000,
     seed: int = 0,
 ) -> list[Network]:
-    """A network for each sample of inputs (rows, inputs) and targets, with the best of `sizes` hidden nodes."""
-    if not samples:
+    """A network with one tanh layer for each sample, as in the outage paper's temperature models.
+
+    Parameters
+    ----------
+    samples
+        Pairs of inputs (rows, inputs) and a target (rows,), in any units. Each needs 50 rows or more, with no missing
+        value, and all need the same number of inputs. If a pair has indexes, its rows are paired by them.
+    sizes
+        The numbers of hidden nodes to try. Each network takes the one that does best on a held-out fifth of its rows.
+    logistic
+        Whether the output is the paper's log-sigmoid, which cannot leave the training range, or linear.
+    most_rows
+        At most this many rows of each sample are used, evenly spaced.
+    seed
+        Decides the starting weights.
+
+    Returns
+    -------
+    list of Network
+        One for each sample, in order.
+    """
+    if not len(samples):
         return []
     tables, offsets, spans = zip(*map(_scaled, samples), strict=True)
+    if len(widths := {len(offset) - 1 for offset in offsets}) > 1:
+        raise InputError(f"The samples have {sorted(widths)} inputs. Fit those of each number in a call of their own.")
+    sizes = [whole_number("A size", size, 1) for size in np.atleast_1d(sizes)]
+    if not sizes or most_rows < FEWEST_ROWS:
+        raise InputError(f"sizes is {sizes} and most_rows {most_rows}. Give a size, and {FEWEST_ROWS} rows or more.")
     choosing = len(sizes) > 1
     training = [table[:, ~held_out(table.shape[1])] if choosing else table for table in tables]
     thin = _batch(training, 1024)
@@ -168,5 +237,8 @@ def fit_networks(
             weights = _train(weights, _batch([training[member] for member in members], rows), logistic, steps, 3e-6)
         for member, flat in zip(members, weights.numpy(), strict=True):
             hidden, output = flat[: -nodes - 1].reshape(nodes, -1), flat[-nodes - 1 :]
-            networks[member] = Network(hidden, output, offsets[member], spans[member], logistic)
+            inputs, target = (column_names(part, "a sample") for part in samples[member])
+            networks[member] = Network(
+                hidden, output, offsets[member], spans[member], logistic, inputs, "".join(target)
+            )
     return [networks[member] for member in range(len(samples))]

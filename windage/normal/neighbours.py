@@ -7,18 +7,20 @@ __all__ = ['hourly_inflow', 'neighbour_gaps']
 
 # %% ../../nbs/api/normal/neighbours.ipynb #09772968
 from collections.abc import Mapping
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from .fleet import Gaps
-from .power import direction_of
+from .power import _check_record, direction_of
 from ..periods import Period
-from ..scada.record import Record
+from ..turbine.record import Record
 
 # %% ../../nbs/api/normal/neighbours.ipynb #2892109e
 _Floats = NDArray[np.float64]
+_Mask = NDArray[np.bool_]
 _HOUR = pd.Timedelta(hours=1)
 _STRENGTHS, _MOST_SECTORS, _FEWEST_IN_CELL = 3, 36, 5
 
@@ -28,6 +30,7 @@ def hourly_inflow(record: Record) -> pd.DataFrame:
 
     Power is left empty near rated, where it says nothing about the wind.
     """
+    _check_record(record)
     grid = record.grid
     normal, direction = grid["normal"].to_numpy(), direction_of(grid)
     rows = grid.reindex(columns=["wind_speed", "power"]).assign(east=np.sin(direction), north=np.cos(direction))[normal]
@@ -38,7 +41,28 @@ def hourly_inflow(record: Record) -> pd.DataFrame:
         direction=np.arctan2(hours["east"], hours["north"]),
     )
 
-# %% ../../nbs/api/normal/neighbours.ipynb #64856703
+# %% ../../nbs/api/normal/neighbours.ipynb #2f2ddcfb
+_WAKE_DEFICIT = 0.12
+
+
+def _out_of_wake(powers: _Floats, running: _Mask, direction: _Floats, reference: _Mask) -> _Mask:
+    """For each turbine and time, whether one in whose wake it would stand was not `running`."""
+    sector, freed = (direction * _MOST_SECTORS).astype(int) % _MOST_SECTORS, np.zeros_like(running)
+    young, young_sector = powers[:, reference], sector[reference]
+    for pair in combinations(range(len(powers)), 2):
+        both = (young[pair[0]] > 0) & (young[pair[1]] > 0)
+        count, *sums = (
+            np.bincount(young_sector[both], part, _MOST_SECTORS) for part in (None, *young[list(pair)][:, both])
+        )
+        if not (seen := count >= _FEWEST_IN_CELL).any():
+            continue
+        ratio = np.log(np.where(seen, sums[0], np.nan) / np.where(seen, sums[1], 1))
+        for (behind, ahead), sign in ((pair, 1), (pair[::-1], -1)):
+            waked = sign * (ratio - np.nanmedian(ratio)) < -_WAKE_DEFICIT
+            freed[behind] |= (waked | np.roll(waked, 1) | np.roll(waked, -1))[sector] & ~running[ahead]
+    return freed
+
+# %% ../../nbs/api/normal/neighbours.ipynb #092eb721
 def _farm_direction(directions: _Floats) -> _Floats:
     """The median direction in each column, as a share of a turn. One slipped compass does not move it."""
     mean = np.arctan2(np.nansum(np.sin(directions), axis=0), np.nansum(np.cos(directions), axis=0))
@@ -49,7 +73,7 @@ def _farm_direction(directions: _Floats) -> _Floats:
     return share
 
 
-def _gap(own: _Floats, peer: _Floats, direction: _Floats, reference: NDArray[np.bool_]) -> tuple[_Floats, _Floats]:
+def _gap(own: _Floats, peer: _Floats, direction: _Floats, reference: _Mask) -> tuple[_Floats, _Floats]:
     """Each hour's gap in log ratio and its weight."""
     ratio, strength, count = np.log(own / peer), own * peer, int(reference.sum())
     sectors = int(np.clip(count // (20 * _STRENGTHS), 1, _MOST_SECTORS))
@@ -70,6 +94,9 @@ def neighbour_gaps(
     names = ["wind_speed", "power", "direction"]
     aligned = [frame[names].reindex(own.index).to_numpy(float).T for frame in (own, *peers.values())]
     direction, young = _farm_direction(np.array([frame[2] for frame in aligned], "float32")), reference.holds(own.index)
+    readings = np.array(aligned)
+    freed = _out_of_wake(readings[:, 1], np.isfinite(readings[:, :2]).any(axis=1), direction, young)
+    aligned = list(np.where(freed[:, None], np.nan, readings))
     day, gaps = days.searchsorted(own.index, side="right") - 1, {}
     for position, name in enumerate(names[:2]):
         values, weights = np.zeros((2, len(days), len(peers)))

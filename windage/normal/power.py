@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..errors import InputError
 from .curve import Curve, daily_residuals, fit_curve
 from ..physics import density_of, normalised_wind
-from ..scada.ratings import Ratings
-from ..scada.record import Record
+from ..turbine.ratings import Ratings
+from ..turbine.record import Record
 
 # %% ../../nbs/api/normal/power.ipynb #4e73ebef
 _STEEP_LOADS = (0.06, 0.92)
@@ -40,7 +41,8 @@ def direction_of(rows: pd.DataFrame) -> NDArray[np.float64]:
 
 def _inputs(record: Record) -> tuple[NDArray[np.float64], pd.DataFrame, NDArray[np.float64]]:
     grid, (low, high) = record.grid, _steep_winds(record.turbine.ratings)
-    wind = normalised_wind(grid["wind_speed"], density_of(grid, record.turbine.settings.altitude_m))
+    settings = record.turbine.settings
+    wind = normalised_wind(grid["wind_speed"], density_of(grid, settings.altitude_m, settings.hub_height_m))
     usable = grid["normal"].to_numpy() & (wind >= low) & (wind <= high)
     rows = grid.filter(regex="^(wind_|nacelle_direction|ambient_temp|power$)")[usable]
     direction = direction_of(rows)
@@ -51,13 +53,22 @@ def _inputs(record: Record) -> tuple[NDArray[np.float64], pd.DataFrame, NDArray[
     return wind[usable], conditions.assign(turbulence=turbulence(rows)), rows["power"].to_numpy(float)
 
 # %% ../../nbs/api/normal/power.ipynb #f0558018
+def _check_record(record: object) -> None:
+    if not isinstance(record, Record):
+        raise InputError(
+            f"This step needs one turbine's record, not a {type(record).__name__}. Pass windage.prepare(frame)."
+        )
+
+# %% ../../nbs/api/normal/power.ipynb #d795a4ca
 def fit_power(baseline: Record) -> Curve | None:
     """The power curve in kW, or None without wind, power and enough normal production."""
+    _check_record(baseline)
     return None if baseline.turbine.lacks("wind_speed", "power") else fit_curve(*_inputs(baseline))
 
 
 def power_residuals(curve: Curve, record: Record) -> pd.DataFrame:
     """Each day's `residual` in % of the expected energy, which is its `weight`, with `load` and the counts of rows."""
+    _check_record(record)
     wind, conditions, power = _inputs(record)
     days = daily_residuals(curve, wind, conditions, power, power / (record.turbine.ratings.rated_power_kw or np.nan))
     excess, expected = days.pop("excess"), days.pop("expected")

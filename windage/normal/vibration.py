@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .curve import Curve, daily_residuals, fit_curve
-from .power import direction_of, turbulence
-from ..scada.record import Record
+from .power import _check_record, direction_of, turbulence
+from ..turbine.record import Record
 
 # %% ../../nbs/api/normal/vibration.ipynb #c8e9f73c
 ACCELERATIONS = ("nacelle_accel_x", "nacelle_accel_x_std", "nacelle_accel_y", "nacelle_accel_y_std")
@@ -42,6 +42,7 @@ def _inputs(record: Record) -> tuple[NDArray[np.float64], pd.DataFrame, NDArray[
 # %% ../../nbs/api/normal/vibration.ipynb #2ffe1122
 def fit_vibration(baseline: Record) -> Curve | None:
     """The curve of log vibration, or None without acceleration, power and enough normal production."""
+    _check_record(baseline)
     if baseline.turbine.lacks("power") or not set(ACCELERATIONS) & set(baseline.turbine.signals):
         return None
     return fit_curve(*_inputs(baseline))
@@ -49,6 +50,7 @@ def fit_vibration(baseline: Record) -> Curve | None:
 
 def vibration_residuals(curve: Curve, record: Record) -> pd.DataFrame:
     """Each day's `residual` in % of the expected vibration, with its `weight`, `load` and the counts of rows."""
+    _check_record(record)
     load = record.grid.loc[record.grid["normal"], "power"] / (record.turbine.ratings.rated_power_kw or np.nan)
     days = daily_residuals(curve, *_inputs(record), load.to_numpy(float)).drop(columns="expected")
     excess = days.pop("excess")

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from scipy.linalg import cho_factor, cho_solve
 
 from ..models.mixture import Floats
-from .timeline import HOUR, Clock, Times
-from ..scada.timebase import DAY
+from .timeline import Horizons
+from ..periods import DAY_US, HOUR, Micros
 
 # %% ../../nbs/api/outage/adaptation.ipynb #4273fda9
 LONGEST_ADAPTED = 4 * HOUR
-_BLOCK_US, _WINDOW_US, _RIDGE = DAY, 5 * DAY, 700
+_BLOCK_US, _WINDOW_US, _RIDGE = DAY_US, 5 * DAY_US, 700
 
 
 class RecentErrors:
@@ -24,7 +24,7 @@ class RecentErrors:
 
     def __init__(self, width: int, targets: int, delay_us: int) -> None:
         self._delay_us, self._width = delay_us, width
-        self._origins: Times = np.zeros(0, np.int64)
+        self._origins: Micros = np.zeros(0, np.int64)
         self._cases: Floats = np.zeros((0, width + targets), np.float32)
 
     def _coefficients(self, now: int) -> Floats:
@@ -34,7 +34,7 @@ class RecentErrors:
         solution = cho_solve(cho_factor(gram, check_finite=False), hidden.T @ errors, check_finite=False)
         return np.asarray(solution, np.float32)
 
-    def shifts(self, origins: Times, hidden: Floats, errors: Floats) -> Floats:
+    def shifts(self, origins: Micros, hidden: Floats, errors: Floats) -> Floats:
         """The shift of each target and case. `hidden` and `errors` have a case per column, and NaN is no error."""
         kept = self._origins > origins[0] - _WINDOW_US - _BLOCK_US
         cases = np.vstack([hidden, np.nan_to_num(errors).clip(-1, 1)]).T
@@ -44,7 +44,7 @@ class RecentErrors:
         return np.hstack([self._coefficients(block * _BLOCK_US).T @ part for block, part in parts])
 
 # %% ../../nbs/api/outage/adaptation.ipynb #6e724999
-def corrected_odds(chance: Floats, happened: Floats, ahead: int, clock: Clock) -> Floats:
+def corrected_odds(chance: Floats, happened: Floats, ahead: int, clock: Horizons) -> Floats:
     """A regular series of probabilities, corrected by what `happened` within `ahead` steps; NaN if not known."""
     window, surprise = clock.rows_in(72 * HOUR), happened - chance
     terms = np.where(np.isnan(surprise), 0, [surprise, chance * (1 - chance)])

@@ -17,11 +17,16 @@ from numpy.typing import NDArray
 from ..models.mixture import Floats, Mixture, MixtureNetwork, fit_mixture
 from .adaptation import LONGEST_ADAPTED, RecentErrors, corrected_odds
 from .relays import limit_reached, temperatures_of
-from .timeline import HOUR, Clock, Forecast, Timeline, blank_forecast, highest_so_far, later, peak_ahead
+from .timeline import Forecast, Horizons, Timeline, blank_forecast, highest_so_far, later, peak_ahead
+from ..periods import HOUR, MINUTE
 from ..site import Limit
 
 # %% ../../nbs/api/outage/forecast.ipynb #a81b2faf
 _DRIVERS = ("power", "rotor_speed", "generator_speed", "pitch", "ambient_temp", "nacelle_temp")
+_FEATURES = (
+    *("level", "below_day_high", "change", "last_change", "above_3h_mean", "above_12h_mean", "below_2h_high"),
+    *("above_2h_low", "range", "std", "skew", "last_skew", "max_change", "min_change", "change_in_range"),
+)
 _LEVEL, _BELOW_DAY_HIGH, _WITHIN_INTERVAL = 0, 1, slice(8, None)
 _CHUNK_ROWS = 4096
 
@@ -37,12 +42,12 @@ def _recent_mean(values: Floats, rows: int) -> Floats:
     return mean
 
 
-def _describe(mean: Floats, low: Floats, high: Floats, std: Floats, clock: Clock) -> Floats:
-    """The features, shaped (features, signals, rows)."""
-    two_hours, change = max(2, clock.rows_in(2 * HOUR)), mean - later(mean, -1)
+def _describe(mean: Floats, low: Floats, high: Floats, std: Floats, horizons: Horizons) -> Floats:
+    """The `_FEATURES`, shaped (features, signals, rows)."""
+    two_hours, change = max(2, horizons.rows_in(2 * HOUR)), mean - later(mean, -1)
     width, skew = high - low, high + low - 2 * mean
-    course = [mean, highest_so_far(mean, clock.rows_in(24 * HOUR)) - mean, change, later(change, -1)]
-    course += [mean - _recent_mean(mean, clock.rows_in(hours * HOUR)) for hours in (3, 12)]
+    course = [mean, highest_so_far(mean, horizons.rows_in(24 * HOUR)) - mean, change, later(change, -1)]
+    course += [mean - _recent_mean(mean, horizons.rows_in(hours * HOUR)) for hours in (3, 12)]
     course += [highest_so_far(sign * mean, two_hours) - sign * mean for sign in (1, -1)]
     within = [width, std, skew / (np.abs(width) + 0.01), later(skew, -1), high - later(high, -1), low - later(low, -1)]
     return np.stack([*course, *within, np.tanh(2 * change / (np.abs(width) + 0.001)) * width])
@@ -55,9 +60,9 @@ def _features(
     columns = [[timeline.values(name + statistic) for name in signals] for statistic in ("", "_min", "_max", "_std")]
     for start in range(0, len(wanted), _CHUNK_ROWS):
         if len(rows := start + np.flatnonzero(wanted[start : start + _CHUNK_ROWS])):
-            first = max(0, rows[0] - timeline.clock.rows_in(24 * HOUR))
+            first = max(0, rows[0] - timeline.horizons.rows_in(24 * HOUR))
             mean, low, high, std = (np.stack([values[first : rows[-1] + 1] for values in group]) for group in columns)
-            yield rows, _describe(mean, low, high, std, timeline.clock).take(rows - first, axis=2)
+            yield rows, _describe(mean, low, high, std, timeline.horizons).take(rows - first, axis=2)
 
 # %% ../../nbs/api/outage/forecast.ipynb #6543c0e4
 _KNOTS = (0.02, 0.25, 0.5, 0.75, 0.9, 0.98, 0.999)
@@ -115,9 +120,9 @@ class Forecaster:
     network: MixtureNetwork
 
 
-def _outputs(clock: Clock) -> list[tuple[int, bool]]:
+def _outputs(horizons: Horizons) -> list[tuple[int, bool]]:
     """Each group of the network's targets: the steps ahead, and whether it is the peak. One step is its own peak."""
-    return [(ahead, peak) for ahead in clock.ahead for peak in (False, True)[: min(ahead, 2)]]
+    return [(ahead, peak) for ahead in horizons.ahead for peak in (False, True)[: min(ahead, 2)]]
 
 
 def _hours(timeline: Timeline) -> Floats:
@@ -128,7 +133,7 @@ def _changes(timeline: Timeline, targets: Sequence[str]) -> Floats:
     """What the network forecasts, with a row for each target in each of the `_outputs`."""
     values = np.stack([timeline.values(name) for name in targets])
     return np.concatenate(
-        [(peak_ahead if peak else later)(values, ahead) - values for ahead, peak in _outputs(timeline.clock)]
+        [(peak_ahead if peak else later)(values, ahead) - values for ahead, peak in _outputs(timeline.horizons)]
     )
 
 
@@ -177,14 +182,12 @@ def _train(
 
 
 def fit_forecaster(baselines: Sequence[Timeline]) -> Forecaster | None:
-    """One forecaster from the baselines of turbines that share a clock; None if they hold too little."""
+    """One forecaster from the baselines of turbines that share their horizons; None if they hold too little."""
     counts = pd.DataFrame([one.grid.count() for one in baselines]).sum()
     enough = set(counts.index[counts > FEWEST_ORIGINS])
     heated = sorted({name for one in baselines for name in temperatures_of(one.record.turbine)} & enough)
-    targets, drivers = (
-        heated + ["wind_speed"] * ("wind_speed" in enough),
-        [d for d in _DRIVERS if d in enough - {*heated}],
-    )
+    targets = [*heated, "wind_speed"] if "wind_speed" in enough else heated
+    drivers = [name for name in _DRIVERS if name in enough - {*heated}]
     if not targets:
         return None
     if "rotor_speed" in drivers and "generator_speed" in drivers:
@@ -203,16 +206,19 @@ def fit_forecaster(baselines: Sequence[Timeline]) -> Forecaster | None:
     return Forecaster(tuple(targets), tuple(drivers), resolution, encoding, network)
 
 # %% ../../nbs/api/outage/forecast.ipynb #4b5e913f
+def _has_target(model: Forecaster, timeline: Timeline) -> NDArray[np.bool_]:
+    return np.asarray(np.any([~np.isnan(timeline.values(name)) for name in model.targets], axis=0))
+
+
 def _distributions(model: Forecaster, timeline: Timeline) -> Iterator[tuple[NDArray[np.intp], Floats, Mixture]]:
     """Some rows at a time: their positions, the targets' present values, and the distributions of their changes."""
-    clock, hours, loaded, count = timeline.clock, _hours(timeline), timeline.loaded(), len(model.targets)
-    known = np.any([~np.isnan(timeline.values(name)) for name in model.targets], axis=0)
-    ahead = np.repeat([steps for steps, _ in _outputs(clock)], count)
-    adapted, came = ahead <= LONGEST_ADAPTED // clock.step, _changes(timeline, model.targets)
+    horizons, hours, loaded, count = timeline.horizons, _hours(timeline), timeline.loaded(), len(model.targets)
+    ahead = np.repeat([steps for steps, _ in _outputs(horizons)], count)
+    adapted, came = ahead <= LONGEST_ADAPTED // horizons.step, _changes(timeline, model.targets)
     came[~adapted] = np.nan
-    delay_us = int(ahead[adapted].max(initial=0)) * clock.step // pd.Timedelta(microseconds=1)
+    delay_us = int(ahead[adapted].max(initial=0)) * horizons.step // pd.Timedelta(microseconds=1)
     recent = RecentErrors(model.network.width, len(ahead), delay_us)
-    for rows, features in _features(timeline, model.targets + model.drivers, known):
+    for rows, features in _features(timeline, model.targets + model.drivers, _has_target(model, timeline)):
         change, hidden = model.network.explain(model.encoding.inputs(features, hours[rows]))
         hidden, spread = hidden * loaded[rows], change.spread()
         shift = spread * recent.shifts(timeline.origins[rows], hidden, (came[:, rows] - change.median) / spread)
@@ -223,13 +229,28 @@ def _distributions(model: Forecaster, timeline: Timeline) -> Iterator[tuple[NDAr
         )
 
 
+def _network_data(model: Forecaster, timeline: Timeline) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The network's inputs and targets under their names, indexed by position in the timeline."""
+    signals, hours, horizons = model.targets + model.drivers, _hours(timeline), timeline.horizons
+    chunks = _features(timeline, signals, _has_target(model, timeline))
+    inputs = pd.concat(pd.DataFrame(model.encoding.inputs(part, hours[rows]).T, rows) for rows, part in chunks)
+    kinds = [*_FEATURES[1:], "level_hidden", "level", *(f"ramp_{number}" for number in range(1, len(_KNOTS)))]
+    inputs.columns = pd.Index([*(f"{signal}:{kind}" for kind in kinds for signal in signals), "hour:sin", "hour:cos"])
+    targets = [
+        f"{signal}:{'peak' if peak else 'change'}_{ahead * horizons.step / MINUTE:g}min"
+        for ahead, peak in _outputs(horizons)
+        for signal in model.targets
+    ]
+    return inputs, pd.DataFrame(_changes(timeline, model.targets).T, columns=targets).loc[inputs.index]
+
+
 def _finish(forecast: Forecast, timeline: Timeline, limits: Mapping[str, Limit]) -> Forecast:
     for at, name in enumerate(forecast.signals):
         if name == "wind_speed":
             forecast.predicted[:, at] = np.maximum(forecast.predicted[:, at], 0)
-        for horizon, ahead in enumerate(timeline.clock.ahead if name in limits else ()):
+        for horizon, ahead in enumerate(timeline.horizons.ahead if name in limits else ()):
             happened = limit_reached(timeline.values(name), limits[name], ahead)
-            chance = corrected_odds(forecast.probability[horizon, at], happened, ahead, timeline.clock)
+            chance = corrected_odds(forecast.probability[horizon, at], happened, ahead, timeline.horizons)
             forecast.probability[horizon, at] = np.maximum(
                 chance, forecast.probability[horizon - 1, at] if horizon else 0
             )
@@ -243,9 +264,9 @@ def default_forecast(model: Forecaster, timeline: Timeline, limits: Mapping[str,
     upper, lower = (
         np.array(bounds, np.float32).T[:, :, None] + np.multiply.outer([-0.5, 0.5], model.resolution)[..., None]
     )
-    groups = {output: slice(at * count, (at + 1) * count) for at, output in enumerate(_outputs(timeline.clock))}
+    groups = {output: slice(at * count, (at + 1) * count) for at, output in enumerate(_outputs(timeline.horizons))}
     for rows, now, change in _distributions(model, timeline):
-        for horizon, ahead in enumerate(timeline.clock.ahead):
+        for horizon, ahead in enumerate(timeline.horizons.ahead):
             at_end, at_peak = change[groups[ahead, False]], change[groups[ahead, ahead > 1]]
             reach = at_peak.above(upper - now)
             if not np.isnan(lower).all():

@@ -18,17 +18,17 @@ from scipy.special import expit, logit
 
 from ..models.mixture import Floats
 from .relays import relay_near
-from .timeline import Timeline, Times, later
-from ..scada.stops import stop_events
-from ..scada.timebase import HOUR, microseconds
+from .timeline import Timeline, later
+from ..periods import HOUR_US, Micros, microseconds
+from ..turbine.stops import stop_events
 
 # %% ../../nbs/api/outage/history.ipynb #ce6e3c24
-def _spans(entries: pd.DataFrame) -> tuple[Times, Times]:
+def _spans(entries: pd.DataFrame) -> tuple[Micros, Micros]:
     start = microseconds(entries["start"])
     return np.sort(start), np.sort(np.maximum(microseconds(entries["end"]), start))
 
 
-def is_open(entries: pd.DataFrame, origins: Times) -> NDArray[np.bool_]:
+def is_open(entries: pd.DataFrame, origins: Micros) -> NDArray[np.bool_]:
     """Whether any of `entries` has started and not ended at each origin."""
     start, end = _spans(entries)
     return start.searchsorted(origins) > end.searchsorted(origins)
@@ -40,12 +40,12 @@ def stops_of(log: pd.DataFrame, category: str | None = None) -> pd.DataFrame:
     return stops if category is None else stops[stops["category"] == category]
 
 
-def outage_starts(log: pd.DataFrame) -> Times:
+def outage_starts(log: pd.DataFrame) -> Micros:
     """When each of one turbine's forced outages began."""
     return microseconds(stop_events(stops_of(log, "forced"), pd.Timedelta(minutes=10))["start"])
 
 
-def outage_within(starts: Times, origins: Times, horizon: pd.Timedelta) -> NDArray[np.bool_]:
+def outage_within(starts: Micros, origins: Micros, horizon: pd.Timedelta) -> NDArray[np.bool_]:
     """Whether any of `starts` falls within `horizon` of each origin."""
     return starts.searchsorted(origins + horizon // pd.Timedelta(microseconds=1)) > starts.searchsorted(origins)
 
@@ -64,24 +64,24 @@ _Input = tuple[int, float, NDArray[np.floating] | NDArray[np.bool_]]
 _Messages = tuple[tuple[str, str], ...]
 
 
-def _hours_since(times: Times, origins: Times) -> tuple[NDArray[np.intp], Floats]:
+def _hours_since(times: Micros, origins: Micros) -> tuple[NDArray[np.intp], Floats]:
     """How many of `times` come before each origin, and the age of the last."""
     earlier = np.repeat(
         np.arange(len(times) + 1), np.diff(np.r_[0, origins.searchsorted(times, "right"), len(origins)])
     )
-    return earlier, (origins - np.r_[-(2**62), times][earlier]).astype(np.float32) / np.float32(HOUR)
+    return earlier, (origins - np.r_[-(2**62), times][earlier]).astype(np.float32) / np.float32(HOUR_US)
 
 
-def _fading(times: Times, origins: Times, reason: int, penalty: float, *spans_h: float) -> Iterator[_Input]:
-    times = times[np.diff(times, prepend=-(2**62)) > HOUR // 60]  # a burst of entries counts once
+def _fading(times: Micros, origins: Micros, reason: int, penalty: float, *spans_h: float) -> Iterator[_Input]:
+    times = times[np.diff(times, prepend=-(2**62)) > HOUR_US // 60]  # a burst of entries counts once
     earlier, age_h = _hours_since(times, origins)
     for span_h in spans_h:
-        scaled = (times - times[:1]) / (span_h * HOUR)
+        scaled = (times - times[:1]) / (span_h * HOUR_US)
         count = np.r_[0, np.exp(np.logaddexp.accumulate(scaled) - scaled)].astype(np.float32)
         yield reason, penalty, np.log1p(count[earlier] * np.exp(np.maximum(age_h / np.float32(-span_h), -30)))
 
 
-def _message_inputs(log: pd.DataFrame, origins: Times, messages: _Messages) -> Iterator[_Input]:
+def _message_inputs(log: pd.DataFrame, origins: Micros, messages: _Messages) -> Iterator[_Input]:
     start, rows = microseconds(log["start"]), log.groupby(["kind", "message"]).indices
     times = np.where(log["kind"] == "stop", np.maximum(microseconds(log["end"]), start), start)
     for kind, message in messages:
@@ -89,7 +89,7 @@ def _message_inputs(log: pd.DataFrame, origins: Times, messages: _Messages) -> I
         yield from _fading(np.sort(times[rows.get((kind, message), [])]), origins, reason, 3, 0.25, 2, 12)
 
 
-def _log_inputs(timeline: Timeline, origins: Times, messages: _Messages) -> Iterator[_Input]:
+def _log_inputs(timeline: Timeline, origins: Micros, messages: _Messages) -> Iterator[_Input]:
     log = unexplained(timeline)
     stops, warnings, weather = stops_of(log), log[log["kind"] == "warning"], log[log["category"] == "environment"]
     yield _USUAL, 1e-6, np.ones(len(origins), np.float32)
@@ -103,7 +103,7 @@ def _log_inputs(timeline: Timeline, origins: Times, messages: _Messages) -> Iter
     for reason, entries in ((_USUAL, stops), (_WARNINGS, warnings), (_USUAL, weather)):
         yield reason, 0.3, is_open(entries, origins)
     yield from _message_inputs(log, origins, messages)
-    day, hour = np.divmod(origins // HOUR, 24)
+    day, hour = np.divmod(origins // HOUR_US, 24)
     yield _USUAL, 5, (hour >= 8) & (hour < 17) & ((day + 3) % 7 < 5)
     for wave in (np.cos, np.sin):
         yield _USUAL, 5, wave((day / 365.25 % 1 * 2 * np.pi).astype(np.float32))
@@ -133,7 +133,7 @@ class Hazard:
     outages: int
 
 
-def _begun(log: pd.DataFrame, origins: Times) -> NDArray[np.bool_]:
+def _begun(log: pd.DataFrame, origins: Micros) -> NDArray[np.bool_]:
     return origins > int(microseconds(log["start"]).min(initial=2**62))
 
 
@@ -181,24 +181,24 @@ def _frequent_messages(log: pd.DataFrame) -> _Messages:
 
 def _sample(timeline: Timeline, usable: NDArray[np.bool_], share: float) -> tuple[NDArray[Any], ...]:
     """Positions, weights and outcomes by horizon. Origins just after a stop or a warning are sampled more densely."""
-    log, origins, clock = unexplained(timeline), timeline.origins, timeline.clock
+    log, origins, horizons = unexplained(timeline), timeline.origins, timeline.horizons
     starts = outage_starts(log)
-    events = np.array([outage_within(starts, origins, ahead * clock.step) for ahead in clock.ahead])
+    events = np.array([outage_within(starts, origins, ahead * horizons.step) for ahead in horizons.ahead])
     notable = pd.concat([stops_of(log, "forced"), log[log["kind"] == "warning"]])
     stratum = np.where(events[-1], 1 + events[0], np.where(_hours_since(_spans(notable)[1], origins)[1] < 3, 3, 0))
     chance = np.minimum(share * _SAMPLE / np.maximum(np.bincount(stratum[usable], minlength=4), 1), 1)[stratum]
     rows = np.flatnonzero(usable & (np.random.default_rng(0).random(len(origins)) < chance))
-    return rows, 1 / chance[rows], events[:, rows], outage_within(starts, origins[usable], clock.step)
+    return rows, 1 / chance[rows], events[:, rows], outage_within(starts, origins[usable], horizons.step)
 
 
 def fit_hazard(baselines: Sequence[Timeline]) -> Hazard | None:
-    """One hazard from the baselines of turbines that share a clock; None if their logs show no forced outage."""
+    """One hazard from the baselines of turbines that share their horizons; None if their logs show no forced outage."""
     logged = [one for one in baselines if len(one.record.log) and len(one.origins)]
     if not logged:
         return None
     log = pd.concat([one.record.log[one.record.log["start"] >= one.record.span.start] for one in logged])
     # A log that ends long before its baseline does says nothing of the rest.
-    messages, last = _frequent_messages(log), microseconds(log["start"]).max(initial=0) + 30 * 24 * HOUR
+    messages, last = _frequent_messages(log), microseconds(log["start"]).max(initial=0) + 30 * 24 * HOUR_US
     rows, weights, events, next_step = zip(
         *(_sample(one, at_risk(one) & (one.origins < last), 1 / len(logged)) for one in logged), strict=True
     )
@@ -209,7 +209,7 @@ def fit_hazard(baselines: Sequence[Timeline]) -> Hazard | None:
     wind = np.hstack([_wind_inputs(one)[:, own] for one, own in zip(logged, rows, strict=True)])
     penalties, weight = np.array([penalty for _, penalty, _ in parts[0]]), np.concatenate(weights)
     windy, fits, rates = ~np.isnan(wind).any(axis=0), [], []
-    for ahead, happened in zip(logged[0].clock.ahead, np.hstack(events), strict=True):
+    for ahead, happened in zip(logged[0].horizons.ahead, np.hstack(events), strict=True):
         rates.append(float((weight @ happened + 1e-3) / (weight.sum() + 2e-3)))
         usual = np.full(len(weight), logit(rates[-1]), np.float32)
         beta = _regress(inputs, happened, weight / ahead, penalties, usual)

@@ -7,18 +7,22 @@ __all__ = ['SUN_2016_LIMITS', 'RELAY_STEP', 'is_beyond', 'limit_reached', 'is_te
            'timed_relay', 'timed_limits', 'timed_relays', 'relay_near', 'union']
 
 # %% ../../nbs/api/outage/relays.ipynb #2027d4c4
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+from pandas.api.types import is_numeric_dtype
 
+from ..errors import InputError
 from ..models.mixture import Floats
+from .arguments import LimitLike, as_limit, matched
 from .timeline import Timeline, has_rows, peak_ahead
-from ..scada.record import Record, Turbine
-from ..scada.resampling import follows, run_length
 from ..signals import component_temperatures, split_statistic
 from ..site import Limit
+from ..turbine.record import Record, Turbine
+from ..turbine.resampling import follows, run_length
 
 # %% ../../nbs/api/outage/relays.ipynb #00a03ee6
 SUN_2016_LIMITS: dict[str, dict[str, float]] = {
@@ -34,8 +38,9 @@ SUN_2016_LIMITS: dict[str, dict[str, float]] = {
     "generator_cooling_air_temp": {"upper": 50, "lower": -35},
     "cabinet_temp": {"upper": 55},
     "wind_speed": {"upper": 25},
-    "yaw_position": {"upper": 750, "lower": -750, "delay_s": 60},
     "yaw_error": {"upper": 15, "lower": -15, "delay_s": 60},
+    # The paper gives no delay for these three.
+    "yaw_position": {"upper": 750, "lower": -750, "delay_s": 60},
     "yaw_hydraulic_pressure": {"upper": 150, "lower": 135, "delay_s": 60},
     "brake_hydraulic_pressure": {"upper": 120, "delay_s": 60},
 }
@@ -78,10 +83,40 @@ def forecast_limits(turbine: Turbine, assume_cut_out: bool) -> dict[str, Limit]:
 RELAY_STEP = pd.Timedelta(seconds=10)
 
 
-def timed_relay(signal: pd.Series, limit: Limit, step: pd.Timedelta, running: ArrayLike = True) -> Floats:
-    """Eq. 11 at the end of each row of a `signal` that is indexed by time; NaN where the signal is."""
-    values = signal.to_numpy(float)
-    beyond = is_beyond(values, limit) & (values != limit.upper) & (values != limit.lower) & np.asarray(running)
+def _duration(step: pd.Timedelta | str) -> pd.Timedelta:
+    with suppress(ValueError):
+        # pandas reads a bare number as nanoseconds.
+        if (duration := pd.Timedelta(step)) >= pd.Timedelta(milliseconds=1):
+            return duration
+    raise InputError(f'step is {step!r}. Give the time between readings with its unit, as in "10s".')
+
+
+def timed_relay(signal: pd.Series, limit: LimitLike, step: pd.Timedelta | str, running: ArrayLike = True) -> Floats:
+    """The chance that a relay with a delay operates, from how long its limit has been passed (Sun et al., eq. 11).
+
+    Parameters
+    ----------
+    signal
+        Instant readings, indexed by rising times.
+    limit
+        A dict of `upper` and `lower`, in the signal's unit, and the relay's `delay_s` (s).
+    step
+        The time between readings, such as `"10s"`. The count starts again after a longer gap.
+    running
+        Whether the turbine runs at each reading. Where it does not, the chance is zero.
+
+    Returns
+    -------
+    ndarray
+        The probability at the end of each row; NaN where the reading is.
+    """
+    if not (isinstance(signal, pd.Series) and isinstance(signal.index, pd.DatetimeIndex)):
+        raise InputError("A timed relay needs a Series that is indexed by time. Use set_index on the time column.")
+    if not signal.index.is_monotonic_increasing:
+        raise InputError("The signal's times do not rise. Use sort_index.")
+    values, runs = matched(signal=signal.astype(float) if is_numeric_dtype(signal) else signal, running=running)
+    limit, step = as_limit(limit), _duration(step)
+    beyond = is_beyond(values, limit) & (values != limit.upper) & (values != limit.lower) & runs.astype(bool)
     rows = run_length(beyond & np.r_[False, beyond[:-1]] & follows(signal.index, step)) + beyond
     share = np.minimum(rows * step.total_seconds() / limit.delay_s, 1) if limit.delay_s else beyond
     return np.where(np.isnan(values), np.nan, share).astype(np.float32)
@@ -115,13 +150,38 @@ def relay_near(timeline: Timeline) -> NDArray[np.bool_]:
     for name, limit in forecast_limits(record.turbine, assume_cut_out=False).items():
         near |= is_beyond(timeline.values(name), limit, margin=1) & is_temperature(name)
     for chance in timed_relays(record).values():
-        near |= timeline.grid.index.isin(pd.DatetimeIndex(record.rows.index[chance >= 0.5]).floor(timeline.clock.step))
+        near |= timeline.grid.index.isin(
+            pd.DatetimeIndex(record.rows.index[chance >= 0.5]).floor(timeline.horizons.step)
+        )
     return near
 
 # %% ../../nbs/api/outage/relays.ipynb #28d99ee6
-def union(probabilities: Sequence[ArrayLike] | NDArray[np.floating]) -> NDArray[np.float64]:
-    """The chance of at least one of the events along the first axis. NaN terms are left out; all NaN gives NaN."""
-    total = np.full(np.shape(probabilities[0]), np.nan)
-    for term in map(np.asarray, probabilities):
+def union(
+    probabilities: Sequence[ArrayLike] | NDArray[np.floating] | Mapping[str, ArrayLike] | pd.DataFrame,
+) -> NDArray[np.float64]:
+    """The chance that at least one of several independent relays operates (Sun et al., eq. 1).
+
+    Parameters
+    ----------
+    probabilities
+        One entry for each relay, from 0 to 1: a list or dict of numbers, arrays or Series, or a DataFrame's columns.
+
+    Returns
+    -------
+    ndarray
+        The union, in the shape and order of the entries. NaN terms are left out, and all NaN gives NaN.
+    """
+    if not np.iterable(probabilities) or not len(probabilities):
+        raise InputError("There is no list of probabilities to join. Give one entry for each relay.")
+    entries = (
+        [term for _, term in probabilities.items()]
+        if isinstance(probabilities, Mapping | pd.DataFrame)
+        else probabilities
+    )
+    terms = matched(**{f"Entry {place}": term for place, term in enumerate(entries, 1)})
+    total = np.full(np.shape(terms[0]), np.nan)
+    for term in terms:
+        if (outside := (term < 0) | (term > 1 + 1e-5)).any():
+            raise InputError(f"{term[outside].flat[0]:g} is no probability. Give shares from 0 to 1, not percentages.")
         total = np.fmax(total + term - total * term, np.fmax(total, term))
     return np.asarray(np.minimum(total, 1))

@@ -13,14 +13,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..models.mixture import Floats
-from .timeline import Forecast, Timeline, Times, later
-from ..scada.timebase import DAY, as_times
+from .timeline import Forecast, Timeline, later
+from ..periods import DAY_US, Micros, as_times
 
 # %% ../../nbs/api/outage/skill.ipynb #1e4aa138
-def _days_due(timeline: Timeline, ahead: int) -> tuple[NDArray[np.int64], Times]:
+def _days_due(timeline: Timeline, ahead: int) -> tuple[NDArray[np.int64], Micros]:
     """For each origin, the position of the day on which its horizon ends; and those days."""
-    due = (timeline.origins + ahead * timeline.clock.step // pd.Timedelta(microseconds=1) - 1) // DAY
-    return due - due[0], np.arange(due[0], due[-1] + 1) * DAY
+    due = (timeline.origins + ahead * timeline.horizons.step // pd.Timedelta(microseconds=1) - 1) // DAY_US
+    return due - due[0], np.arange(due[0], due[-1] + 1) * DAY_US
 
 # %% ../../nbs/api/outage/skill.ipynb #b3818db6
 _METHODS = ("persistence", "default", "published", "original", "adjusted")
@@ -47,7 +47,7 @@ def daily_errors(
 ) -> list[pd.DataFrame]:
     """By day, horizon and signal, the sums `<method>_<rows|absolute|squared|relative>` over the `scored` origins."""
     signals, loaded, frames = sorted({s for one in forecasts.values() for s in one.signals}), timeline.loaded(), []
-    for horizon, (ahead, minutes) in enumerate(zip(timeline.clock.ahead, timeline.clock.minutes, strict=True)):
+    for horizon, (ahead, minutes) in enumerate(zip(timeline.horizons.ahead, timeline.horizons.minutes, strict=True)):
         day, days = _days_due(timeline, ahead)
         for code, signal in enumerate(signals):
             now, predictions = timeline.values(signal), _predictions(signal, horizon, forecasts)
@@ -96,7 +96,7 @@ def _losses(chance: NDArray[np.floating], happened: NDArray[np.floating]) -> lis
 
 def daily_scores(timeline: Timeline, horizon: int, cases: Iterable[tuple[Floats, Floats]], rate: float) -> pd.DataFrame:
     """Sums by day and `bin` of probability, over pairs of probabilities and outcomes; NaN is not scored."""
-    day, days = _days_due(timeline, timeline.clock.ahead[horizon])
+    day, days = _days_due(timeline, timeline.horizons.ahead[horizon])
     bins = len(_EDGES) + 1
     sums = np.zeros((len(_SCORES), len(days) * bins))
     for chance, happened in cases:
@@ -110,7 +110,7 @@ def daily_scores(timeline: Timeline, horizon: int, cases: Iterable[tuple[Floats,
     cells = np.flatnonzero(sums[0])
     keys = {
         "time": as_times(days[cells // bins]),
-        "horizon_min": timeline.clock.minutes[horizon],
+        "horizon_min": timeline.horizons.minutes[horizon],
         "bin": (cells % bins).astype("i1"),
     }
     return pd.DataFrame(keys | dict(zip(_SCORES, sums[:, cells].astype(np.float32), strict=True)))

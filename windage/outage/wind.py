@@ -16,7 +16,9 @@ from scipy.special import ndtr
 from ..errors import InputError
 from ..models.arma import Arma, fit_arma
 from ..models.mixture import Floats
-from .timeline import HOUR, Clock, later
+from .arguments import check_positive, matched
+from .timeline import Horizons, later
+from ..periods import HOUR
 
 # %% ../../nbs/api/outage/wind.ipynb #5eefbad7
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class WindModel:
         return np.maximum(self.arma.forecast(wind_speed, steps), 0).astype(np.float32)
 
 
-def fit_wind(wind_speed: Floats, clock: Clock) -> WindModel | None:
+def fit_wind(wind_speed: Floats, clock: Horizons) -> WindModel | None:
     """The model of a regular series of wind speeds; None if it is too short or too broken."""
     try:
         arma = fit_arma(wind_speed)
@@ -46,14 +48,45 @@ WIND_ERRORS_MS = np.linspace(-2, 2, 9, dtype=np.float32)
 
 
 def error_probabilities(sigma_ms: float) -> NDArray[np.float64]:
-    """The probability of each of `WIND_ERRORS_MS` (eq. 2)."""
+    """The probability of each of the nine errors of the wind forecast (Sun et al., eq. 2 and Table 2).
+
+    Parameters
+    ----------
+    sigma_ms
+        The standard deviation of the wind forecast's error (m/s).
+
+    Returns
+    -------
+    ndarray
+        Nine probabilities that add up to one, for the `WIND_ERRORS_MS` from −2 to 2 m/s.
+    """
+    check_positive("sigma_ms", sigma_ms)
+    if np.ndim(sigma_ms):
+        raise InputError(f"sigma_ms has the shape {np.shape(sigma_ms)}. Give a single number.")
     below: NDArray[np.float64] = ndtr((WIND_ERRORS_MS[:-1].astype(float) + 0.25) / sigma_ms)
     return np.diff(below, prepend=0, append=1)
 
 
 def cut_out_probability(predicted_ms: ArrayLike, sigma_ms: float, cut_out_ms: float) -> NDArray[np.float64]:
-    """The chance that the wind passes the cut-out speed (eq. 10)."""
-    return np.asarray(ndtr((np.asarray(predicted_ms, float) - cut_out_ms) / sigma_ms))
+    """The chance that the wind passes the cut-out speed (Sun et al., eq. 10).
+
+    Parameters
+    ----------
+    predicted_ms
+        The forecast wind speeds (m/s).
+    sigma_ms
+        The standard deviation of the forecast's error (m/s).
+    cut_out_ms
+        The wind speed at which the turbine stops (m/s).
+
+    Returns
+    -------
+    ndarray
+        A probability for each forecast, in their order.
+    """
+    predicted, sigma, cut_out = matched(predicted_ms=predicted_ms, sigma_ms=sigma_ms, cut_out_ms=cut_out_ms)
+    check_positive("sigma_ms", sigma)
+    return np.asarray(ndtr((predicted.astype(float) - cut_out) / sigma))
 
 # %% ../../nbs/api/outage/wind.ipynb #c9de8b16
 _BIN_MS, _BINS = 2, 13

@@ -6,29 +6,25 @@
 __all__ = ['inspect']
 
 # %% ../../nbs/api/pipeline/inspection.ipynb #d4eb4d91
-from ..ageing.samples import CRITERIA, criterion_obstacle
-from . import stages
+from .notices import obstacles, tell_if_no_signals
 from ..scada.inspection import Inspection, look_at
-from ..scada.record import Turbine
 from ..scada.survey import Inputs
-from ..signals import label
 from ..site import SiteLike, load_site
 
 # %% ../../nbs/api/pipeline/inspection.ipynb #f013be5a
-def _obstacles(turbine: Turbine, has_log: bool) -> dict[str, str | None]:
-    """What stands in the way of each analysis that a user can ask for, and of each ageing criterion."""
-    own = {analysis.name: analysis.obstacle(turbine, has_log) for analysis in stages.select()}
-    obstacles = {name: own[name] for name in ("availability", *stages.CHOICES)}
-    # These two run whatever happens, but have nothing to say without the models that they stand on.
-    obstacles["health"] = own["health"] or own["thermal"]
-    obstacles["ageing"] = own["ageing"] or (own["thermal"] and criterion_obstacle("power_coefficient", turbine))
-    return obstacles | {f"criterion {label(name)}": criterion_obstacle(name, turbine) for name in CRITERIA}
-
-
 def inspect(data: Inputs | None = None, site: SiteLike = None, *, status: Inputs | None = None) -> Inspection:
     """What each column was taken for, each turbine's step and coverage, the problems, and which analyses can run.
 
-    `data` and `status` are files, folders, globs or DataFrames. Print the result, show it in a notebook, or ask it
-    for a `draft_site()`.
+    Parameters
+    ----------
+    data, status
+        SCADA exports and status logs: files, folders, globs or DataFrames.
+    site
+        A site file, or a dict of the same shape.
+
+    Returns
+    -------
+    Inspection
+        Print it, show it in a notebook, or ask it for a `draft_site()`.
     """
-    return look_at(data, status, load_site(site), _obstacles)
+    return look_at(data, status, load_site(site), obstacles, tell_if_no_signals)

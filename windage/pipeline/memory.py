@@ -12,30 +12,33 @@ from functools import partial
 
 import pandas as pd
 
-from ..periods import Period, as_period
-from . import stages
+from ..events.summaries import fit_yardstick
+from ..periods import Period, as_period, microseconds
+from . import screening, stages
 from .analysis import Analysis, Frames, Models, Settings
+from .inputs.sources import gather
+from .notices import tell_if_nothing
+from .own_parts import OwnParts, own_notices
 from windage.pipeline.plan import (
     baseline_record,
-    by_time,
     data_span,
     log_span,
-    period_notices,
     scored_record,
-    settle,
+    settings_for,
     turbine_span,
 )
 from .results import Results
-from .sources import gather
 from .workers import one_thread
 from ..scada.account import Account
-from ..scada.names import align
-from ..scada.reading import read_scada
-from ..scada.record import Record, Turbine, describe_turbine, empty_log, forced_starts
-from ..scada.status import read_status
+from ..scada.checks.steps import judged_step
+from ..scada.logs.reading import read_status
+from ..scada.mapping.names import align
+from ..scada.reading import read_farm
 from ..scada.survey import Inputs, with_date_order
 from ..site import SiteLike, load_site
 from ..store.series import within
+from ..turbine.peers import peers_of, turbine_types, wind_sample, with_alike
+from ..turbine.record import Record, Turbine, by_time, describe_turbine, empty_log, forced_starts
 
 # %% ../../nbs/api/pipeline/memory.ipynb #b4804cf4
 @dataclass(frozen=True, eq=False)
@@ -65,30 +68,54 @@ class InMemory:
         return self.tables.get(name, pd.DataFrame())
 
 # %% ../../nbs/api/pipeline/memory.ipynb #b9ac51aa
-def _unscored(name: str, rows: pd.DataFrame, log: pd.DataFrame, logged: Period, settings: Settings) -> InMemory:
+def _unscored(
+    name: str, rows: pd.DataFrame, log: pd.DataFrame, logged: Period, settings: Settings, account: Account
+) -> InMemory:
     raw = by_time(rows)
     young = raw[settings.baseline.holds(raw.index)]
-    turbine = describe_turbine(name, young if len(young) else raw, settings.site.for_turbine(name))
+    own = settings.site.for_turbine(name)
+    step = judged_step(name, microseconds(raw.index), own.step_length, account)
+    turbine = describe_turbine(name, young if len(young) else raw, own, step)
     span = turbine_span(turbine, (raw.index[0], raw.index[-1]) if len(raw) else None, logged)
     return InMemory(turbine, span, log[log["turbine"] == name].reset_index(drop=True), Models({}, {}), {"scada": rows})
 
 
 def _work_through(
-    analyses: Sequence[Analysis], same_type: dict[str, InMemory], settings: Settings
+    analyses: Sequence[Analysis], same_type: dict[str, InMemory], settings: Settings, unread: pd.DataFrame
 ) -> dict[str, InMemory]:
-    peers = {name: stages.peers_of(name, list(same_type)) for name in same_type}
+    winds = {
+        name: wind_sample(by_time(one.series("scada", ["wind_speed"], settings.baseline)), one.turbine.step)
+        for name, one in same_type.items()
+    }
+    described = with_alike({name: one.turbine for name, one in same_type.items()}, winds)
+    same_type = {name: replace(one, turbine=described[name]) for name, one in same_type.items()}
+    peers = {
+        name: peers_of(name, list(same_type), settings.site.positions, described[name].alike) for name in same_type
+    }
     others = {name: forced_starts(same_type[peer].log for peer in peers[name]) for name in same_type}
 
     def baseline(one: InMemory) -> Record:
         return baseline_record(one, by_time(one.series("scada")), others[one.turbine.name], settings.baseline)
 
+    def whole(one: InMemory) -> Record:
+        return scored_record(one, by_time(one.series("scada")), others[one.turbine.name], one.span, settings.baseline)
+
+    yardsticks = {name: fit_yardstick(baseline(one)) for name, one in same_type.items()}
+    for name, one in same_type.items():
+        one.all_series.update(screening.survey(whole(one), yardsticks[name]))
+    for name, one in same_type.items():
+        for title, young in zip(screening.CORRECTIONS, (True, False), strict=True):
+            beside = [same_type[peer] for peer in peers[name]]
+            found, corrections = screening.search(one, beside, yardsticks[name], settings.baseline, young)
+            one.all_series.update({title: corrections} if len(corrections) else {})
+        one.tables.update(stages.opening_tables(name, unread[unread["turbine"] == name], found))
+        same_type[name] = replace(one, turbine=screening.with_lent_signals(one, settings.baseline))
     members = stages.pool_members(list(same_type.values()), settings)
     pooled = stages.fit_pool(analyses, [baseline(same_type[name]) for name in members], settings)
     scored = {}
     for name, one in same_type.items():
         models = Models(stages.fit(analyses, baseline(one), settings), pooled)
-        record = scored_record(one, by_time(one.series("scada")), others[name], one.span, settings.baseline)
-        series = one.all_series | stages.score(analyses, record, models, settings)
+        series = one.all_series | stages.score(analyses, whole(one), models, settings)
         scored[name] = replace(one, models=models, all_series=series)
     for name, one in scored.items():
         stages.conclude(analyses, one, [scored[peer] for peer in peers[name]], settings, one.tables)
@@ -116,26 +143,30 @@ def analyse(
     baseline: Period | str | None = None,
     current: Period | str | None = None,
     only: str | Iterable[str] | None = None,
+    own: OwnParts | None = None,
 ) -> Results:
     """Read `data` and `status` whole, and run the analyses."""
-    site, analyses, account = load_site(site), stages.select(only), Account()
+    own = own or OwnParts()
+    site, analyses, account = load_site(site), own.select(only), Account()
     stages.check(analyses, site)
     sources = gather(data, status, site)
-    account.adopt(sources.remarks)
+    account.adopt(sources.notice_subjects)
     dated = with_date_order(site, sources.date_order)
-    groups = read_scada(sources.data, dated, account).groupby("turbine") if sources.data else ()
+    asked = as_period(baseline), as_period(current)
+    groups = read_farm(sources.data, dated, account, asked).groupby("turbine") if sources.data else ()
     raws = {str(name): rows.drop(columns="turbine").reset_index(drop=True) for name, rows in groups}
     log, site = align(raws, read_status(sources.logs, site, account) if sources.logs else empty_log(), site, account)
     logged = log_span(log["start"]) if len(log) else None
     span = data_span([(rows["time"].iloc[0], rows["time"].iloc[-1]) for rows in raws.values()], logged)
-    settings, unread = settle(site, span, as_period(baseline), as_period(current)), account.counts()
+    settings, unread = settings_for(site, span, *asked), account.counts()
     turbines = {}
     for name in sorted({*raws, *log["turbine"].unique()}):
-        turbines[name] = _unscored(name, raws.get(name, pd.DataFrame()), log, logged or span, settings)
-        turbines[name].tables.update(stages.opening_tables(name, unread[unread["turbine"] == name]))
-    for names in stages.turbine_types(one.turbine for one in turbines.values()):
-        turbines |= _work_through(analyses, {name: turbines[name] for name in names}, settings)
+        turbines[name] = _unscored(name, raws.get(name, pd.DataFrame()), log, logged or span, settings, account)
+    for names in turbine_types(one.turbine for one in turbines.values()):
+        turbines |= _work_through(analyses, {name: turbines[name] for name in names}, settings, unread)
     frames = _farm_frames(analyses, list(turbines.values()), span, settings)
     readers = {name: partial(within, frame) for name, frame in frames.items()}
-    notices = (*account.notices, *period_notices(span, settings))
-    return Results(settings, tuple(analysis.name for analysis in analyses), turbines, readers, notices)
+    tell_if_nothing(turbines.values(), span, settings, account)
+    notices = (*account.notices, *own_notices(own.described()))
+    analysed = tuple(analysis.name for analysis in analyses if analysis.name in stages.NAMES)
+    return Results(settings, analysed, turbines, readers, notices, pressing=account.pressing, own_parts=own.described())

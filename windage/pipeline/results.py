@@ -6,28 +6,50 @@
 __all__ = ['Results']
 
 # %% ../../nbs/api/pipeline/results.ipynb #5ac8423b
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from ..energy.account import PERIOD_TABLES, EnergyAccount
 from ..errors import InputError, suggestion
-from ..periods import Period, as_period
+from ..periods import DAY, Period, as_period, covering
 from . import stages
+from .analyses.performance import curves_of, ranking_of
 from .analysis import LOOKBACK, Frames, Scored, Settings
-from .plan import by_time, covering, scored_record
-from ..scada.record import forced_starts
+from .plan import scored_record
+from ..store.manifest import OwnPart
 from ..store.series import join, within
+from ..turbine.record import Record, by_time, forced_starts
 
 # %% ../../nbs/api/pipeline/results.ipynb #35874ab7
+def _during(frame: pd.DataFrame, period: Period | None, name: str) -> pd.DataFrame:
+    """The rows of a table that fall in `period` or reach into it."""
+    if period is None or "time" in frame or frame.empty:
+        return within(frame, period)
+    if {"start", "end"} <= set(frame):
+        start, end = frame["start"], frame["end"]
+    elif {"first_day", "last_day"} <= set(frame):
+        start, end = frame["first_day"], frame["last_day"] + DAY
+    elif "month" in frame:
+        start, end = frame["month"], frame["month"] + pd.offsets.MonthBegin()
+    else:
+        raise InputError(
+            f'The table "{name}" is of the run as a whole, and cannot be given for a period. Leave that out.'
+        )
+    return frame[(start < period.end) & ~(end <= period.start)].reset_index(drop=True)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
     """What a run found.
 
-    `turbines` holds those that finished and `failures` says why the others did not. `notices` are remarks on the input.
-    `farm` holds a reader for each table and series of the whole farm.
+    `turbines` holds those that finished and `failures` says why the others did not. `notices` are about the input.
+    Those that change the answer come first, and are also in `pressing`, with the files or turbines that each is about.
+    `farm` holds a reader for each table and series of the whole farm. `own_parts` lists what a researcher put in.
     `folder` and `ids`, the turbines' names as they stand in file names, are there only for a run folder, whose
     `reports` are `current`, `stale` or `none`.
     """
@@ -42,6 +64,8 @@ class Results:
     folder: Path | None = None
     reports: str = "none"
     ids: Mapping[str, str] = field(default_factory=dict)
+    pressing: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    own_parts: Sequence[OwnPart] = ()
 
     @cached_property
     def names(self) -> list[str]:
@@ -53,36 +77,80 @@ class Results:
         """From the first row to the end of the last."""
         return covering(one.span for one in self.turbines.values())
 
-    def _turbine(self, name: str) -> Scored:
+    @property
+    def cases(self) -> pd.DataFrame:
+        """The table `cases`: one row for each problem, the most pressing first."""
+        return self.table("cases")
+
+    def _turbine(self, name: object) -> Scored:
+        name = str(name)
         if name in self.failures and name not in self.turbines:
             raise InputError(f'Turbine "{name}" has no results. {self.failures[name]}')
         if name not in self.turbines:
-            raise InputError(f'There is no turbine "{name}". {suggestion(str(name), self.turbines)}')
+            raise InputError(f'There is no turbine "{name}". {suggestion(name, self.turbines)}')
         return self.turbines[name]
 
+    def energy_account(self) -> EnergyAccount:
+        """The hours and energy by day, from which any period's tables are summed."""
+        if "energy_days" not in self.farm:
+            raise InputError(
+                "These results have no account by day, so they cannot be summed over a period. That needs a status log "
+                "or power; for a run folder of an earlier windage, `windage update DIR` adds it."
+            )
+        days, stop_days, findings = (self.farm[name](None) for name in ("energy_days", "stop_days", "findings"))
+        price = self.settings.site.energy_price_per_mwh or np.nan
+        return EnergyAccount(days, stop_days, price, findings[findings["analysis"].isin(["energy", "availability"])])
+
     def table(self, name: str, turbine: str | None = None, period: Period | str | None = None) -> pd.DataFrame:
-        """A table or series by name, for all the turbines or for one. `period` (`START/END`) narrows it by `time`."""
+        """A table or series.
+
+        Parameters
+        ----------
+        name
+            One of `names`.
+        turbine
+            One turbine's name. By default all.
+        period
+            `2020`, `2020-11` or `START/END`. Availability, losses, messages, energy and stops are summed over it,
+            power curves and performance are worked out for it, and other tables keep the rows that reach into it.
+            A table that has no dates refuses a period.
+
+        Returns
+        -------
+        DataFrame
+        """
+        name = str(name).removesuffix(".csv").removesuffix(".parquet")
         if name not in self.names:
             raise InputError(f'These results have no table "{name}". {suggestion(name, self.names)}')
         chosen, period = (
             list(self.turbines.values()) if turbine is None else [self._turbine(turbine)],
             as_period(period),
         )
-        if name not in self.farm:
+        if period and name in PERIOD_TABLES:
+            frame = self.energy_account().table(name, period)
+        elif period and name == "power_curves":
+            frame = join([curves_of(one, {str(period): period}) for one in chosen])
+        elif period and name == "performance":
+            frame = ranking_of(self.turbines.values(), self.settings.baseline, period)
+        elif name in self.farm:
+            frame = _during(self.farm[name](period), period, name)
+        else:
             frames = (frame for one in chosen for frame in (one.table(name), one.series(name, period=period)))
-            return within(join([frame for frame in frames if frame.shape[1]]), period)
-        frame = self.farm[name](period)
+            return _during(join([frame for frame in frames if frame.shape[1]]), period, name)
         if turbine is not None and "turbine" in frame:
-            frame = frame[frame["turbine"] == turbine]
+            frame = frame[frame["turbine"] == str(turbine)]
         return frame.reset_index(drop=True)
+
+    def record(self, turbine: str, period: Period | str | None = None) -> Record:
+        """One turbine's record, as `windage.prepare` gives it, over `period` (`START/END`) or all."""
+        one = self._turbine(turbine)
+        period = as_period(period) or one.span
+        raw = by_time(one.series("scada", period=Period(period.start - LOOKBACK, period.end + DAY)))
+        return scored_record(one, raw, forced_starts([]), period, self.settings.baseline).during(period)
 
     def rows(self, turbine: str, period: Period | str | None = None) -> pd.DataFrame:
         """One turbine's cleaned signals and operating state, indexed by time, over `period` (`START/END`) or all."""
-        one = self._turbine(turbine)
-        period = as_period(period) or one.span
-        raw = by_time(one.series("scada", period=Period(period.start - LOOKBACK, period.end)))
-        rows = scored_record(one, raw, forced_starts([]), period, self.settings.baseline).rows
-        return rows[period.holds(rows.index)]
+        return self.record(turbine, period).rows
 
     def redispatch(self, demand: str, period: Period | str | None = None) -> Frames:
         """The dispatch series for another demand, over `period` or all that follows the baseline. Nothing is saved."""

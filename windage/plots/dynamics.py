@@ -6,14 +6,25 @@
 __all__ = ['severities', 'fleet_severities', 'trends', 'pitch_speeds', 'arx_shifts']
 
 # %% ../../nbs/api/plots/dynamics.ipynb #bcab709e
+from collections.abc import Collection
+from textwrap import fill
+from typing import TYPE_CHECKING
+
 import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..errors import InputError, suggestion
 from .theme import BLUE, GREY, RED, blank, panels, short, themed
 from ..signals import label
+
+if TYPE_CHECKING:
+    from windage.dynamics.assessment import Gauges
+    from windage.dynamics.diagnosis import Diagnosis
+    from windage.dynamics.experiments import ExperimentShifts
+    from windage.dynamics.shifts import Shifts
 
 # %% ../../nbs/api/plots/dynamics.ipynb #f298203f
 _LOSS = "Loss against the baseline (%)"
@@ -111,4 +122,83 @@ def arx_shifts(dynamics_arx: pd.DataFrame) -> Figure:
         axis.vlines(rows["lag"], rows["low"], rows["high"], color=BLUE)
         axis.scatter(rows["lag"], rows["shift"], color=BLUE)
         axis.set(title=name, xlabel="Lag (steps)", ylabel=f"Shift ({unit})")
+    return figure
+
+# %% ../../nbs/api/plots/dynamics.ipynb #0a58e2f6
+def _one_of(given: str, known: Collection[str], what: str) -> str:
+    if given not in known:
+        raise InputError(f'There is no {what} "{given}". {suggestion(str(given), known)}')
+    return given
+
+
+@themed
+def plot_diagnosis(diagnosis: "Diagnosis", show: str = "severities") -> Figure:
+    """The `severities`, their `trend`, the `pitch_speeds` or the ARX `shifts`."""
+    figures = {
+        "severities": (severities, diagnosis.table),
+        "trend": (trends, diagnosis.trend),
+        "pitch_speeds": (pitch_speeds, diagnosis.pitch_speeds),
+        "shifts": (arx_shifts, diagnosis.shifts),
+    }
+    draw, table = figures[_one_of(show, figures, "figure")]
+    return blank(fill(diagnosis.notes[0], 130)) if len(diagnosis.summary()) == 1 else draw(table)
+
+
+@themed
+def plot_shifts(shifts: "Shifts", model: str | None = None) -> Figure:
+    """The shifts of the `model` from `wind` or from `wind_pitch`; by default the larger that could be fitted."""
+    known = list(shifts.table["model"].unique())
+    model = _one_of(model or known[-1], known, "fitted model")
+    figure = arx_shifts(shifts.table[shifts.table["model"] == model])
+    for axis in figure.axes:
+        axis.set(xlabel=f"Lag (steps of {shifts.step.total_seconds():g} s)")
+    title = f"From {model.replace('_', ' and ')} to power: {shifts.current} less {shifts.baseline}, with 95% intervals"
+    figure.suptitle(title, x=0.01, ha="left", fontsize="medium")
+    return figure
+
+
+@themed
+def plot_gauges(gauges: "Gauges", hours: pd.DataFrame | None = None) -> Figure:
+    """Each gauge's level in runs of `hours`, as a loss against that of the first quarter of them."""
+    from windage.dynamics.assessment import component_sums, read_gauge, severity_trend
+
+    if hours is None:
+        raise InputError("A gauge shows only on data. Give plot the hours from summarise_hours(record, gauges).")
+    courses = [
+        severity_trend(gauge, hours, part, first).assign(component=part)
+        for part, gauge in gauges.learnt().items()
+        if (first := read_gauge(gauge, component_sums(hours.iloc[: len(hours) // 4], part)))
+    ]
+    figure = trends(pd.concat(courses, ignore_index=True) if courses else pd.DataFrame())
+    figure.axes[0].set(ylabel="Loss against the first quarter (%)")
+    return figure
+
+
+@themed
+def plot_experiments(result: "ExperimentShifts", experiment: str | None = None, order: int | None = None) -> Figure:
+    """A row of panels for each experiment, or for one, with a line for each severity; by default at the top order."""
+    table = result.table
+    names, orders = list(table["experiment"].unique()), [str(one) for one in table["order"].unique()]
+    if experiment is not None:
+        names = [name for name in names if name.partition(",")[0] == experiment] or [
+            _one_of(experiment, names, "experiment")
+        ]
+    order = int(_one_of(str(order or table["order"].max()), orders, "order"))
+    table = table[table["experiment"].isin(names) & (table["order"] == order)]
+    polynomials = list(table["polynomial"].unique())
+    figure, axes = panels(len(names) * len(polynomials), columns=len(polynomials), height=2.3)
+    for name, row in zip(names, np.array(axes, object).reshape(len(names), -1), strict=True):
+        own = table[table["experiment"] == name]
+        for axis, polynomial in zip(row, polynomials, strict=True):
+            lines = own[own["polynomial"] == polynomial].groupby("severity_pct")
+            for (severity, line), colour in zip(lines, sns.color_palette("crest", len(lines)), strict=True):
+                axis.plot(line["lag"], line["shift"], ".-", color=colour, label=f"{severity:g}%")
+            title, unit = _POLYNOMIALS.get(polynomial, (f"B(z), {label(polynomial[2:])}", "rated per unit"))
+            axis.set_title(f"{name}: {title}", loc="right")  # the left is where a power of ten goes
+            axis.locator_params("x", integer=True)
+            axis.set(xlabel=f"Lag (steps of {result.step_s:g} s)", ylabel=f"Shift ({unit})")
+            axis.set_visible(len(lines) > 0)
+        last = [axis for axis in row if axis.get_visible()][-1]
+        last.legend(loc="upper left", bbox_to_anchor=(1, 1), title="Loss")
+    figure.suptitle(f"Aged less healthy, simulated with {result.noise} noise", x=0.01, ha="left", fontsize="medium")
     return figure

@@ -13,13 +13,16 @@ from typing import Any
 import ipywidgets as widgets
 from markupsafe import Markup
 
+from ..cases.case import Case
 from ..errors import InputError
 from ..periods import DAY, Period
 from ..pipeline.results import Results
-from ..pipeline.stages import peers_of
 from ..plots.quality import plot_signal
 from .blocks import Chart, image, named, note, style, wrapped
+from .evidence import CaseEvidence, signed_size
+from .sections.cases import case_card
 from .sections.dispatch import advice, gain_table, setpoint_chart
+from .sections.performance import draw_curve
 from .view import View
 from ..signals import split_statistic
 
@@ -28,20 +31,34 @@ _PEERS_SHOWN = 3
 
 
 class _Panes:
-    """The two panes, as HTML. The last rows are kept, so that another signal of the same period comes at once."""
+    """The panes, as HTML. The last rows are kept, so that another signal of the same period comes at once."""
 
     def __init__(self, results: Results) -> None:
         self.results = results
         self.names = View(results).with_data
-        self._rows = lru_cache(_PEERS_SHOWN + 1)(results.rows)
+        self._rows = lru_cache(_PEERS_SHOWN + 1)(lambda name, period: results.record(name, period).as_read.rows)
+
+    def case(self, case: Case | None) -> Markup:
+        if case is None:
+            return note("These results have no case.")
+        return case_card(View(self.results, case.turbine or None), case, with_zoom=False).html()
+
+    def curve(self, turbine: str, period: Period) -> Markup:
+        if "power_curves" not in self.results.names:
+            return View(self.results).why_not("performance")
+        if self.results.table("power_curves", turbine, period).empty:
+            return note(f"{turbine} has too little normal production for a power curve in {period}.")
+        chart = Chart(
+            "curve", f"Power curve of {turbine}, {period}", partial(draw_curve, self.results, turbine, period)
+        )
+        return image("image/png", *chart.picture())
 
     def signal(self, turbine: str, signal: str, period: Period) -> Markup:
         rows = self._rows(turbine, period)
         if not rows[signal].notna().any():
             return note(f"{turbine} has no good reading of this signal in {period}.")
-        peers = [
-            peer for peer in peers_of(turbine, self.names) if signal in self.results.turbines[peer].turbine.signals
-        ]
+        near = View(self.results).peers(turbine)
+        peers = [peer for peer in near if signal in View(self.results).signals(peer)]
         theirs = [self._rows(peer, period)[signal] for peer in peers[:_PEERS_SHOWN]]
         chart = Chart(
             "signal", f"{named(signal)} of {turbine}, {period}", partial(plot_signal, rows, signal, turbine, theirs)
@@ -59,44 +76,52 @@ class _Panes:
         return Markup().join([advice(view, daily, f"{percent}%"), *images, gain_table(view, daily)])
 
 # %% ../../nbs/api/reports/explorer.ipynb #0ae97849
-def _pane(draw: Callable[[], Markup], *controls: Any) -> Any:
-    """HTML that is drawn again whenever one of the `controls` changes."""
-    pane = widgets.HTML()
+class _Tabs:
+    """Panes of which the open one is drawn again whenever it is chosen or one of its controls changes."""
 
-    def refresh(_: object = None) -> None:
+    def __init__(self) -> None:
+        self.widget, self.is_held = widgets.Tab(), False
+        self._drawings: list[Callable[[], Markup]] = []
+        self.widget.observe(self.refresh, "selected_index")
+
+    def add(self, title: str, draw: Callable[[], Markup], *above: Any) -> None:
+        self._drawings.append(draw)
+        self.widget.children = (*self.widget.children, widgets.VBox([*above, widgets.HTML()]))
+        self.widget.set_title(len(self._drawings) - 1, title)
+
+    def refresh(self, _: object = None) -> None:
+        if self.is_held or (place := self.widget.selected_index) is None:
+            return
         try:
-            html = draw()
+            html = self._drawings[place]()
         except InputError as error:
             html = note(error)
-        pane.value = str(style() + wrapped(html))
-
-    for control in controls:
-        control.observe(refresh, "value")
-    refresh()
-    return pane
+        self.widget.children[place].children[-1].value = str(style() + wrapped(html))
 
 
 def _signal_options(results: Results, turbine: str) -> list[tuple[str, str]]:
-    signals = sorted(results.turbines[turbine].turbine.signals, key=lambda name: split_statistic(name)[1] is not None)
+    signals = sorted(View(results).signals(turbine), key=lambda name: split_statistic(name)[1] is not None)
     return [(named(name), name) for name in signals]
 
 
-def _opening(results: Results, names: list[str]) -> tuple[str, str]:
-    """The turbine and signal of the leading finding, or else the first turbine's power."""
-    findings = results.table("findings")
-    pairs = [*zip(findings["turbine"], findings["signal"], strict=True), (names[0], "power")]
-    pairs.append((names[0], results.turbines[names[0]].turbine.signals[0]))
-    return next((name, signal) for name, signal in pairs if signal in results.turbines[name].turbine.signals)
+def _case_options(view: View) -> list[tuple[str, Case]]:
+    def words(case: Case) -> str:
+        level = case.state if case.state in ("cleared", "dismissed") else case.level
+        return f"{level.capitalize()}: {case.title} {signed_size(case)} ({case.id})"
+
+    return [(words(case), case) for case in view.cases]
 
 
 def explorer(results: Results) -> Any:
-    """The explorer, as one widget. It opens on the leading finding and the last 30 days."""
-    panes = _Panes(results)
+    """The explorer, as one widget. It opens on the most pressing case, or else on the last 30 days of power."""
+    panes, view, tabs = _Panes(results), View(results), _Tabs()
     if not panes.names:
         raise InputError("These results come from status logs alone, so there is no signal to explore.")
-    (name, chosen), month = _opening(results, panes.names), View(results).last(30)
-    turbine = widgets.Dropdown(options=panes.names, value=name, description="Turbine")
-    signal = widgets.Dropdown(options=_signal_options(results, name), value=chosen, description="Signal")
+    month, signals = view.last(30), _signal_options(results, panes.names[0])
+    case = widgets.Dropdown(options=_case_options(view), description="Case", layout={"width": "38em"})
+    turbine = widgets.Dropdown(options=panes.names, description="Turbine")
+    signal = widgets.Dropdown(options=signals, description="Signal")
+    signal.value = "power" if "power" in dict(signals).values() else signal.value
     first = widgets.DatePicker(value=max(month.start, results.span.start).date(), description="From")
     last = widgets.DatePicker(value=(month.end - DAY).date(), description="To")
     demand = widgets.IntSlider(80, min=0, max=100, step=5, description="Demand (%)", continuous_update=False)
@@ -114,9 +139,29 @@ def explorer(results: Results) -> Any:
                 signal.options = options
                 signal.value = kept if kept in dict(options).values() else options[0][1]
 
-    turbine.observe(offer_signals, "value")
-    rows = [widgets.HBox([turbine, signal]), widgets.HBox([first, last])]
-    rows.append(_pane(lambda: panes.signal(turbine.value, signal.value, period()), turbine, signal, first, last))
+    def follow_control(_: object) -> None:
+        if tabs.widget.selected_index:  # a case's evidence needs none of them
+            tabs.refresh()
+
+    def follow_case(_: object = None) -> None:
+        tabs.is_held = True
+        if case.value and (evidence := CaseEvidence(view, case.value)).signal:
+            turbine.value = evidence.turbine
+            signal.value = evidence.signal
+            first.value, last.value = evidence.period.start.date(), (evidence.period.end - DAY / 86_400).date()
+        tabs.is_held = False
+        tabs.refresh()
+
+    tabs.is_held = True
+    tabs.add("Case", lambda: panes.case(case.value))
+    tabs.add("Signal", lambda: panes.signal(turbine.value, signal.value, period()))
+    tabs.add("Power curve", lambda: panes.curve(turbine.value, period()))
     if "dispatch" in results.analyses:
-        rows += [demand, _pane(lambda: panes.dispatch(demand.value, period()), demand, first, last)]
-    return widgets.VBox(rows)
+        tabs.add("Dispatch", lambda: panes.dispatch(demand.value, period()), demand)
+    tabs.widget.selected_index = 0 if case.value else 1
+    turbine.observe(offer_signals, "value")
+    case.observe(follow_case, "value")
+    for control in (turbine, signal, first, last, demand):
+        control.observe(follow_control, "value")
+    follow_case()
+    return widgets.VBox([case, widgets.HBox([turbine, signal]), widgets.HBox([first, last]), tabs.widget])

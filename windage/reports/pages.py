@@ -9,20 +9,26 @@ __all__ = ['section', 'charts']
 from collections.abc import Iterator
 
 from ..errors import InputError, suggestion
-from .blocks import Chart, Section
+from .blocks import Chart, Section, unboxed
+from .close_look import close_look
 from .sections.ageing import ageing, dynamics
-from .sections.availability import availability
+from .sections.cases import cases
 from .sections.dispatch import dispatch
-from .sections.findings import findings, turbines
+from .sections.energy import energy
+from .sections.events import events
+from .sections.grid import turbines
 from .sections.health import health
 from .sections.outage import outage
+from .sections.own_parts import own_analyses
+from .sections.performance import performance
 from .sections.quality import assumptions, quality
-from .sections.summary import summary
+from .sections.summary import downloads, summary
 from .view import View
 
 # %% ../../nbs/api/reports/pages.ipynb #7e149a45
-_EVIDENCE = (ageing, dynamics, health, outage, dispatch, availability, quality)
-_SECTIONS = {build.__name__: build for build in (summary, turbines, findings, *_EVIDENCE, assumptions)}
+_EVIDENCE = (cases, energy, events, performance, outage, dispatch, own_analyses, ageing, health, dynamics, quality)
+_SECTIONS = {build.__name__: build for build in (summary, turbines, close_look, *_EVIDENCE, assumptions, downloads)}
+_SECTIONS |= {"findings": cases, "availability": energy}
 
 
 def section(view: View, *names: str) -> Section:
@@ -35,4 +41,4 @@ def section(view: View, *names: str) -> Section:
 
 def charts(view: View) -> Iterator[Chart]:
     """The charts of a page, in its order."""
-    return (block for build in _EVIDENCE for block in build(view) if isinstance(block, Chart))
+    return (block for build in _EVIDENCE for block in unboxed(build(view)) if isinstance(block, Chart))

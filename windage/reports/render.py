@@ -18,13 +18,15 @@ from urllib.parse import quote
 
 import nbformat
 import papermill
+from markupsafe import Markup
 from nbformat import NotebookNode
 
 from ..atomic import replacing
 from ..errors import InputError
-from ..pipeline.stored import open_results
+from ..pipeline.folder.stored import open_results
 from ..pipeline.workers import Failure, Workers, with_progress
 from .blocks import bullets, tag, wrapped
+from .close_look import signal_files, write_library, write_signals
 from .kernels import KernelError, kernel_in, stop_kernels
 from .webpage import webpage
 
@@ -88,7 +90,9 @@ def _write(path: Path, text: str) -> None:
         scratch.write_text(text, encoding="utf-8")
 
 
-def _report(folder: Path, stem: str, template: str, title: str, parameters: Mapping[str, Any]) -> str | Failure:
+def _report(
+    folder: Path, stem: str, template: str, title: str, parameters: Mapping[str, Any], place: Markup | None = None
+) -> str | Failure:
     """Write `stem`.ipynb and `stem`.html. Gives the error that cut them short, or a `Failure` if there are none."""
     where, run_dir = (folder / stem).parent, ".." if "/" in stem else "."
     where.mkdir(exist_ok=True)
@@ -103,8 +107,26 @@ def _report(folder: Path, stem: str, template: str, title: str, parameters: Mapp
     # A short path such as /out also turns up by chance inside the base64 of a picture, where it must stay.
     text = re.sub(r"(?<![A-Za-z0-9+/]{8})" + path, run_dir, _notebooks.writes(notebook))
     _write(folder / f"{stem}.ipynb", text + "\n")
-    _write(folder / f"{stem}.html", webpage(_parse(text), title, "../index.html" if "/" in stem else ""))
+    _write(folder / f"{stem}.html", webpage(_parse(text), title, "../index.html" if "/" in stem else "", place))
     return error.replace(str(folder), run_dir)
+
+
+def _place(name: str, ids: Mapping[str, str]) -> Markup:
+    """A turbine's name, between links to the turbines before and after it."""
+    names = list(ids)
+    before, after = (names[(names.index(name) + step) % len(names)] for step in (-1, 1))
+    back, on = (
+        tag("a", arrow, href=quote(f"{ids[other]}.html"), rel=side, title=other, **{"aria-label": f"Turbine {other}"})
+        for arrow, side, other in (("‹", "prev", before), ("›", "next", after))
+    )
+    return back + tag("b", name) + on if len(names) > 1 else tag("b", name)
+
+
+def _turbine_report(folder: Path, name: str, template: str, farm: str) -> str | Failure:
+    results = open_results(folder)
+    write_signals(folder, results, name)
+    place = _place(name, {one: results.ids[one] for one in sorted(results.turbines)})
+    return _report(folder, f"turbines/{results.ids[name]}", template, f"{name} · {farm}", {"turbine": name}, place)
 
 # %% ../../nbs/api/reports/render.ipynb #c9831ba5
 @dataclass(frozen=True)
@@ -131,7 +153,7 @@ def render(folder: Path, workers: Workers, template: Path | None = None) -> Rend
     farm = results.settings.site.name or "Fleet report"
     text = template.read_text(encoding="utf-8-sig") if template else _template("turbine")
     stems = {name: f"turbines/{results.ids[name]}" for name in results.turbines}
-    tasks = {n: partial(_report, folder, stem, text, f"{n} · {farm}", {"turbine": n}) for n, stem in stems.items()}
+    tasks = {name: partial(_turbine_report, folder, name, text, farm) for name in stems}
     try:
         outcomes = dict(sorted(with_progress(workers, "Reports", tasks)))
         errors = {name: o.message if isinstance(o, Failure) else o for name, o in outcomes.items() if o}
@@ -142,6 +164,8 @@ def render(folder: Path, workers: Workers, template: Path | None = None) -> Rend
         stop_kernels()
     written = {name: stem for name, stem in stems.items() if not isinstance(outcomes[name], Failure)}
     paths = [f"{stem}.{kind}" for stem in written.values() for kind in ("ipynb", "html")] + ["index.html"]
+    if signals := [path for name in stems for path in signal_files(results, name).values() if (folder / path).exists()]:
+        paths += [*signals, write_library(folder)]
     if isinstance(outcome, Failure):
         reason = f"The fleet page failed. {outcome.message}"
         _write(folder / "index.html", _bare_index(farm, reason, written))

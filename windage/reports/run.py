@@ -9,13 +9,18 @@ __all__ = ['Run']
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from ..cases.morning import Status, status_of
 from ..errors import InputError, suggestion
+from ..periods import Period
+from ..pipeline.folder.casework import casebook_of
 from ..pipeline.results import Results
 from .blocks import Section, folded, note, style, tag, wrapped
 from .view import View
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from windage.reports.period.report import PeriodReport
 
 # %% ../../nbs/api/reports/run.ipynb #00cd3ecb
 class Run(Results):
@@ -25,13 +30,35 @@ class Run(Results):
         name = None if turbine is None else self._turbine(str(turbine)).turbine.name
         return View(self, name, failed_reports or {})
 
+    def status(self) -> Status:
+        """The morning view: what is down or silent, new, worse and cleared, and what is still open."""
+        return status_of(casebook_of(self))
+
+    def period_report(self, period: Period | str) -> "PeriodReport":
+        """A period's energy, availability, losses and cases, for the farm's owner.
+
+        Parameters
+        ----------
+        period
+            `2020`, `2020-11` or `START/END`.
+
+        Returns
+        -------
+        PeriodReport
+            It displays itself in Jupyter, holds its `tables`, and can `save` its page and workbook in a folder.
+        """
+        from windage.reports.period.report import report_on
+
+        return report_on(self, period)
+
     def show(
         self, section: str, turbine: str | None = None, *, failed_reports: Mapping[str, str] | None = None
     ) -> Section:
         """A section of the fleet's page or of a turbine's, which displays itself in Jupyter.
 
-        The sections are `summary`, `turbines`, `findings`, `ageing`, `dynamics`, `health`, `outage`, `dispatch`,
-        `availability`, `quality` and `assumptions`. The fleet's summary lists `failed_reports` among the failures.
+        The sections are `summary`, `turbines`, `cases`, `energy`, `events`, `performance`, `outage`, `dispatch`,
+        `ageing`, `health`, `dynamics`, `quality` and `assumptions`. The fleet's summary lists `failed_reports` as
+        failures.
         """
         from windage.reports import pages
 
@@ -54,7 +81,7 @@ class Run(Results):
         raise InputError(f'These results have no figure "{name}" for {whose}. {suggestion(name, self.plots(turbine))}')
 
     def explore(self) -> Any:
-        """Widgets for JupyterLab: any turbine's signal over any period, and the dispatch for any demand."""
+        """Widgets for JupyterLab: each case, any signal and power curve over any period, and any dispatch."""
         from windage.reports.explorer import explorer
 
         return explorer(self)

@@ -9,18 +9,23 @@ __all__ = ['View', 'day', 'moment', 'dates']
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from urllib.parse import quote
 
 import pandas as pd
 from markupsafe import Markup, escape
 
+from ..cases.case import Case
+from ..cases.life import Casebook
 from ..periods import DAY, Period
+from ..pipeline.folder.casework import casebook_of
 from ..pipeline.results import Results
 from .blocks import Format, listed, note, tag
+from ..turbine.peers import peers_of, positions_of, turbine_types
 
 # %% ../../nbs/api/reports/view.ipynb #69125ffe
-_NEED_DATA = ("ageing", "criteria", "dynamics", "health", "dispatch")
+_NEED_DATA = ("ageing", "performance", "criteria", "dynamics", "health", "dispatch")
 
 
 @dataclass(frozen=True)
@@ -72,21 +77,48 @@ class View:
             frame = frame[frame[column].isin(values if isinstance(values, tuple) else [values])]
         return frame
 
-    def link(self, turbine: str, section: str = "") -> Markup:
-        """A turbine's name, linked to its page if it has one."""
-        folder = self.results.folder
-        page = (
-            folder / "turbines" / f"{self.results.ids[turbine]}.html"
-            if folder and turbine in self.results.ids
-            else None
-        )
-        if self.turbine is not None or not page or not page.is_file():
-            return tag("b", turbine)
+    def signals(self, turbine: str) -> list[str]:
+        """The signals that a turbine measures itself."""
+        facts = self.results.turbines[turbine].turbine
+        return [signal for signal in facts.signals if signal not in facts.lent]
+
+    def peers(self, turbine: str) -> list[str]:
+        """The turbines that one is compared with."""
+        farm = [one.turbine for one in self.results.turbines.values() if one.turbine.signals]
+        same_type = next((names for names in turbine_types(farm) if turbine in names), [turbine])
+        return peers_of(turbine, same_type, positions_of(farm), self.results.turbines[turbine].turbine.alike)
+
+    @cached_property
+    def casebook(self) -> Casebook:
+        return casebook_of(self.results)
+
+    @cached_property
+    def cases(self) -> list[Case]:
+        """The cases of this page, the most pressing first."""
+        cases = map(self.casebook.answered, (e for e in self.casebook.entries if e.found or not e.case.closed))
+        return [case for case in cases if self.turbine in (None, case.turbine)]
+
+    def file(self, path: str) -> str:
+        """The address of a file of the run folder from where the page is, or "" if there is no such file."""
+        if not self.results.folder or not (file := self.results.folder / path).is_file():
+            return ""
         try:
-            address = quote(Path(os.path.relpath(page)).as_posix())
+            return quote(Path(os.path.relpath(file)).as_posix())
         except ValueError:  # on another drive
-            address = page.as_uri()
-        return tag("a", tag("b", turbine), href=f"{address}#{section}" if section else address)
+            return file.as_uri()
+
+    def address(self, turbine: str, anchor: str = "") -> str:
+        """The address of an `anchor` on a turbine's page, or on the fleet's for ""; or "" if it is out of reach."""
+        if turbine == (self.turbine or ""):
+            return f"#{anchor}" if anchor else ""
+        is_known = self.is_fleet and turbine in self.results.ids
+        page = self.file(f"turbines/{self.results.ids[turbine]}.html") if is_known else ""
+        return f"{page}#{anchor}" if page and anchor else page
+
+    def link(self, turbine: str, section: str = "") -> Markup:
+        """A turbine's name, linked to its page if that is another."""
+        address = self.address(turbine, section) if self.is_fleet else ""
+        return tag("a", tag("b", turbine), href=address) if address else tag("b", turbine)
 
     def name_column(self, section: str = "") -> dict[str, tuple[str, Format]]:
         """The first column of a table on the fleet page, with links to a `section` of the turbines' pages."""
@@ -96,27 +128,30 @@ class View:
         """Some turbines, in words."""
         return listed([self.link(name) for name in turbines])
 
-    def remarks(self, notes: pd.DataFrame, among: int | None = None) -> list[Markup]:
+    def distinct_notes(self, notes: pd.DataFrame, among: int | None = None) -> list[Markup]:
         """Each distinct `note` once, the commonest first, naming its turbines unless it is about all `among` them."""
         groups = notes.groupby("note", sort=False)["turbine"].unique().items() if len(notes) else ()
-        remarks = []
+        lines = []
         for text, turbines in sorted(groups, key=lambda group: -len(group[1])):
             names = [name for name in turbines if name in self.results.turbines]
             is_general = len(names) in (0, among or len(self.turbines))
-            remarks.append(escape(text) if is_general else self.who(names) + f": {text}")
-        return remarks
+            lines.append(escape(text) if is_general else self.who(names) + f": {text}")
+        return lines
 
-    def why_not(self, analysis: str, *others: str) -> Markup:
-        """A line on why an analysis has nothing to show, from its notes and those of `others` that it uses."""
-        lead = tag("b", "Not assessed. ")
+    def reasons(self, analysis: str, *others: str) -> Markup:
+        """Why an analysis has nothing to show, from its notes and those of `others` that it uses."""
         if analysis not in self.results.analyses:
-            return note(lead + f"The {analysis} analysis was left out of this run.")
+            return escape(f"The {analysis} analysis was left out of this run.")
         able = tuple(self.with_data if analysis in _NEED_DATA else self.turbines)
         if not able:
-            return note(lead + "This needs SCADA data, and there is only a status log.")
-        reasons = self.remarks(self.where("notes", analysis=(analysis, *others), turbine=able), len(able))
+            return escape("This needs SCADA data, and there is only a status log.")
+        reasons = self.distinct_notes(self.where("notes", analysis=(analysis, *others), turbine=able), len(able))
         shown = reasons[: 1 if analysis == "ageing" else 3]  # ageing gives the same reason for each quantity
-        return note(lead + (Markup(" ").join(shown) or "There is too little data after the baseline."))
+        return Markup(" ").join(shown) or escape("There is too little data after the baseline.")
+
+    def why_not(self, analysis: str, *others: str) -> Markup:
+        """Those `reasons`, as a line in place of a section."""
+        return note(tag("b", "Not assessed. ") + self.reasons(analysis, *others))
 
 # %% ../../nbs/api/reports/view.ipynb #485a4750
 def day(time: pd.Timestamp) -> str:

@@ -7,7 +7,7 @@ __all__ = ['webpage']
 
 # %% ../../nbs/api/reports/webpage.ipynb #c307405b
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from importlib.resources import files
 from typing import Any
 
@@ -15,18 +15,20 @@ import mistune
 from markupsafe import Markup
 
 from .blocks import image, style, tag
+from .glossary import Terms
 
 # %% ../../nbs/api/reports/webpage.ipynb #9ca50350
 _markdown = mistune.create_markdown(escape=False, plugins=["table", "strikethrough"])
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
-_NOTEBOOK_ONLY = "<!-- notebook only -->"
+_NOTEBOOK_ONLY, _FOLDED = "<!-- notebook only -->", "<!-- folded -->"
 _HIDDEN = {"remove-cell", "papermill-error-cell-tag"}
 
 
-def _output(output: Mapping[str, Any]) -> Markup:
+def _output(output: Mapping[str, Any], terms: Terms) -> Markup:
     data = output.get("data", {})
     if "text/html" in data:
-        return Markup(data["text/html"].removeprefix(style()))
+        html = Markup(data["text/html"].removeprefix(style()))
+        return terms.linked(html) if html.startswith('<div class="windage ') else html
     for kind in ("image/svg+xml", "image/png", "image/jpeg"):
         if kind in data:
             return image(kind, data[kind], output["metadata"].get(kind, {}))
@@ -38,14 +40,17 @@ def _output(output: Mapping[str, Any]) -> Markup:
     return tag("pre", _TERMINAL_CODES.sub("", text)) if text else Markup()
 
 
+def _anchor(title: Markup) -> str:
+    return re.sub(r"\W+", "-", title.striptags().lower()).strip("-")
+
+
 def _text(cell: Mapping[str, Any], sections: list[Markup]) -> Markup:
     """A Markdown cell. Its second-level headings get anchors, and links to them are added to `sections`."""
 
     def anchor(heading: re.Match[str]) -> str:
         title = Markup(heading[1])
-        name = re.sub(r"\W+", "-", title.striptags().lower()).strip("-")
-        sections.append(tag("a", title, href=f"#{name}"))
-        return tag("h2", title, id=name)
+        sections.append(tag("a", title, href=f"#{_anchor(title)}"))
+        return tag("h2", title, id=_anchor(title))
 
     source = cell["source"]
     for name, bundle in cell.get("attachments", {}).items():
@@ -54,18 +59,44 @@ def _text(cell: Mapping[str, Any], sections: list[Markup]) -> Markup:
     return Markup(re.sub(r"<h2>(.*?)</h2>", anchor, str(_markdown(source))))
 
 
-def webpage(notebook: Mapping[str, Any], title: str, home: str = "") -> str:
-    """The HTML of an executed `notebook`. `home` is the address of the fleet page, if this is not it."""
-    sections: list[Markup] = []
-    body: list[Markup] = []
+def _body(notebook: Mapping[str, Any], sections: list[Markup]) -> Iterator[Markup]:
+    terms, closing = Terms(), Markup()
     for cell in notebook["cells"]:
-        if _HIDDEN.isdisjoint(cell["metadata"].get("tags", ())) and not cell["source"].startswith(_NOTEBOOK_ONLY):
-            body += (
-                [_text(cell, sections)] if cell["cell_type"] == "markdown" else map(_output, cell.get("outputs", ()))
-            )
-    links = [tag("a", "← Fleet", href=home, kind="home")] * bool(home) + sections
-    frame = Markup(files("windage.templates").joinpath("page.html").read_text(encoding="utf-8"))
-    page_style = tag("style", Markup(files("windage.templates").joinpath("page.css").read_text(encoding="utf-8")))
-    return frame.format(
-        title=title, style=page_style + style(), links=Markup().join(links), body=Markup("\n").join(body)
+        if not _HIDDEN.isdisjoint(cell["metadata"].get("tags", ())) or cell["source"].startswith(_NOTEBOOK_ONLY):
+            continue
+        if cell["cell_type"] != "markdown":
+            yield from (_output(output, terms) for output in cell.get("outputs", ()))
+            continue
+        text = _text(cell, sections)
+        if cell["source"].startswith(_FOLDED):
+            title = Markup(text.partition("\n")[2].strip())
+            text = closing + Markup('<details class="fold" id="{}">').format(_anchor(title)) + tag("summary", title)
+            closing = Markup("</details>")
+        elif "<h2 " in text:
+            text, closing = closing + text, Markup()
+        terms.new_section()
+        yield text
+    yield closing
+    if listing := terms.listing():
+        yield _text({"source": "## Glossary"}, sections) + listing
+
+
+def _asset(name: str) -> Markup:
+    return Markup(files("windage.templates").joinpath(name).read_text(encoding="utf-8"))
+
+
+def webpage(notebook: Mapping[str, Any], title: str, home: str = "", place: Markup | None = None) -> str:
+    """The HTML of an executed `notebook`.
+
+    `home` is the address of the fleet page, if this is not it. `place` stays in sight beside that, to say whose page
+    it is.
+    """
+    sections: list[Markup] = []
+    body = Markup("\n").join(_body(notebook, sections))
+    here = tag("span", tag("a", "← Fleet", href=home, kind="home") if home else "", place or "", kind="place")
+    return _asset("page.html").format(
+        title=title,
+        style=tag("style", _asset("page.css")) + style(),
+        links=here + tag("span", *sections, kind="sections"),
+        body=body + tag("script", _asset("page.js")),
     )

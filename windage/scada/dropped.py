@@ -14,9 +14,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..periods import DAY_US, microseconds
 from .account import Account
-from .delimited import Block
-from .timebase import DAY, microseconds, stray_days
+from .files.delimited import Block
+from .mapping.timebase import stray_days
 
 # %% ../../nbs/api/scada/dropped.ipynb #cba485d5
 _FAULTS = {
@@ -98,14 +99,14 @@ def without_strays(frames: Iterable[pd.DataFrame], dropped: Dropped) -> Iterator
     rows_by_day: Counter[int] = Counter()
     waiting = []
     for frame in frames:
-        days = microseconds(frame["time"]) // DAY
+        days = microseconds(frame["time"]) // DAY_US
         rows = np.bincount(days)
         rows_by_day.update(dict(zip(np.flatnonzero(rows).tolist(), rows[rows > 0].tolist(), strict=True)))
         stray = np.isin(days, stray_days(rows_by_day))
         waiting += [frame[stray]] if stray.any() else []
         yield frame[~stray] if stray.any() else frame
     for frame in waiting:
-        stray = np.isin(microseconds(frame["time"]) // DAY, stray_days(rows_by_day))
+        stray = np.isin(microseconds(frame["time"]) // DAY_US, stray_days(rows_by_day))
         if stray.any():
             dropped.add(
                 "stray_stamp", Counter(frame["turbine"][stray]), f"{frame['time'][stray].iloc[0]:%Y-%m-%d %H:%M}"

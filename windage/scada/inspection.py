@@ -17,15 +17,22 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..periods import microseconds
 from .account import Account, ColumnUse, FileUse, counted, listing
-from .draft import draft_site
-from .names import align
+from .checks.renames import tell_of_renames
+from .checks.scales import unit_change
+from .checks.steps import judged_step
+from .draft import code_lines, code_offers, draft_site
+from .farms import with_farms_of
+from .logs.reading import read_status
+from .logs.unclassified import by_hours, unclassified_codes
+from .mapping.names import align
 from .reading import stream_scada
-from .record import Turbine
-from .spool import deal_out, flag_turbine, tidy_rows
-from .status import read_status
-from .survey import Input, Inputs, discover, each, with_date_order
+from .spool import deal_out, flag_turbine, joining_of, tidy_rows
+from .survey import Input, Inputs, discover, each, tell_of_unmatched, with_date_order
 from ..site import Site
+from ..turbine.record import Turbine, at_step
+from ..turbine.resampling import step_in_words
 
 # %% ../../nbs/api/scada/inspection.ipynb #67c03fc8
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +41,9 @@ class Inspection:
 
     `files` has `file, kind, form, layout, time_zone, rows`; `columns` has `file, column, taken_for, unit, turbine`;
     `turbines` has `turbine, first, last, step_s, rows, coverage, rated_power_kw, signals, log_entries`; `problems`
-    has `turbine, signal, reason, rows`; and `analyses` has `turbine, analysis, can_run, lacks`.
+    has `turbine, signal, reason, rows`; and `analyses` has `turbine, analysis, can_run, lacks`. `unclassified` has
+    `code, message, entries, hours, shown, offer` for the log entries that nothing explains, the most hours first.
+    `pressing` are those of the `notices` that change the answer.
     """
 
     turbines: pd.DataFrame
@@ -44,6 +53,8 @@ class Inspection:
     _uses: tuple[FileUse, ...]
     _described: tuple[Turbine, ...]
     _site: Site
+    unclassified: pd.DataFrame
+    pressing: tuple[str, ...]
 
     @property
     def files(self) -> pd.DataFrame:
@@ -56,7 +67,7 @@ class Inspection:
 
     def draft_site(self) -> str:
         """The text of a commented site file that works as it is."""
-        return draft_site(self._site, self._uses, self._described)
+        return draft_site(self._site, self._uses, self._described, code_offers(self.unclassified))
 
     def __repr__(self) -> str:
         return "\n\n".join(_as_text(title, parts) for title, parts in _sections(self))
@@ -66,6 +77,7 @@ class Inspection:
 
 # %% ../../nbs/api/scada/inspection.ipynb #e7693691
 _Obstacles = Callable[[Turbine, bool], Mapping[str, str | None]]
+_Conclude = Callable[[list[tuple[Turbine, bool]], Account], None]
 _NO_ROWS = pd.DataFrame(index=pd.DatetimeIndex([], dtype="datetime64[us, UTC]", name="time"))
 
 
@@ -90,39 +102,68 @@ def _sorted_out(data: Inputs | None, site: Site, account: Account) -> tuple[list
     """The data, the logs that lie among it, and the site with which to read the data."""
     frames: list[Input] = [one for one in each(data) if isinstance(one, pd.DataFrame)]
     if not (paths := [one for one in each(data) if not isinstance(one, pd.DataFrame)]):
-        return frames, [], site
+        return frames, [], with_farms_of(site, frames)
     files = discover(paths, site, account)
+    site = with_farms_of(site, [*frames, *(files.data if files.has_farms else ())])
     return [*frames, *files.data], [*files.logs], with_date_order(site, files.date_order)
 
 
-def look_at(data: Inputs | None, status: Inputs | None, site: Site, obstacles: _Obstacles) -> Inspection:
-    """Inspect data and logs. `obstacles` tells what stands in each analysis's way for a turbine, if anything."""
+def look_at(
+    data: Inputs | None, status: Inputs | None, site: Site, obstacles: _Obstacles, conclude: _Conclude | None = None
+) -> Inspection:
+    """Inspect data and logs. `obstacles` tells what stands in each analysis's way for a turbine, if anything.
+
+    `conclude` is given every turbine, with whether it has a log, and may add notices about the whole farm.
+    """
     account = Account()
     sources, logs, dated = _sorted_out(data, site, account)
-    turbines, abouts, analyses = [], [], []
+    turbines, abouts, analyses, codes = [], [], [], []
     with tempfile.TemporaryDirectory(prefix="windage-") as folder:
         files = deal_out((batch for source in sources for batch in stream_scada(source, dated, account)), Path(folder))
         log, site = align(files, read_status([*logs, *each(status)], site, account), site, account)
-        starts = {str(name): own for name, own in log.groupby("turbine")["start"]}
-        for name in sorted({*files, *starts}):
-            rows = tidy_rows(name, files[name], account) if name in files else _NO_ROWS
-            turbines.append(turbine := flag_turbine(name, rows, site.for_turbine(name), account)[0])
-            abouts.append(_about(turbine, rows.index, starts.get(name, log["start"][:0]), account))
-            analyses += [(name, key, not why, why or "") for key, why in obstacles(turbine, name in starts).items()]
+        entries = {str(name): own for name, own in log.groupby("turbine")}
+        joining, stamps = joining_of(files, account), {}
+        for name in sorted({*files, *entries}):
+            rows, own = tidy_rows(name, files[name], joining) if name in files else _NO_ROWS, site.for_turbine(name)
+            if len(rows):
+                stamps[name] = rows.index[0], rows.index[-1]
+            elif name not in entries:
+                continue
+            if step := judged_step(name, microseconds(rows.index), own.step_length, account):
+                rows = at_step(rows, step, own.rated_power_kw)
+            turbines.append(turbine := flag_turbine(name, rows, own, account, step)[0])
+            abouts.append(_about(turbine, rows.index, entries.get(name, log[:0])["start"], account))
+            codes += [unclassified_codes(entries[name], turbine, rows)] if name in entries else []
+            analyses += [(name, key, not why, why or "") for key, why in obstacles(turbine, name in entries).items()]
+    tell_of_unmatched(site, account.files, account)
     if not account.files:
         raise InputError("There is nothing to inspect. Give SCADA files, status logs or both.")
+    if joining.other_units:
+        account.warn(f"A run would refuse these files. {unit_change(joining.other_units)}")
+    tell_of_renames(stamps, site, account)
+    if conclude:
+        conclude([(turbine, turbine.name in entries) for turbine in turbines], account)
     able = pd.DataFrame(analyses, columns=["turbine", "analysis", "can_run", "lacks"])
     notices, uses = tuple(account.notices), tuple(account.files)
-    return Inspection(pd.DataFrame(abouts), account.counts(), able, notices, uses, tuple(turbines), site)
+    return Inspection(
+        pd.DataFrame(abouts),
+        account.counts(),
+        able,
+        notices,
+        uses,
+        tuple(turbines),
+        site,
+        by_hours(codes),
+        tuple(account.pressing),
+    )
 
 # %% ../../nbs/api/scada/inspection.ipynb #a4d25e90
-_Part = str | pd.DataFrame
+_Part = str | list[str] | pd.DataFrame  # a paragraph, lines to copy, or a table
 _MOST_ROWS = 60
 
 
 def _duration(seconds: float) -> str:
-    size, unit = next(((n, u) for n, u in ((86_400, "d"), (3600, "h"), (60, "min")) if seconds % n == 0), (1, "s"))
-    return "" if np.isnan(seconds) else f"{seconds / size:g} {unit}"
+    return "" if np.isnan(seconds) else step_in_words(pd.Timedelta(seconds=seconds))
 
 
 def _columns(columns: tuple[ColumnUse, ...]) -> Iterator[_Part]:
@@ -184,13 +225,27 @@ def _analyses(analyses: pd.DataFrame) -> Iterator[str]:
             yield f"{analysis!s}: cannot run{which}. {lacks!s}" if lacks else f"{analysis!s}: can run{which}."
 
 
+def _unclassified(codes: pd.DataFrame) -> Iterator[_Part]:
+    yield (
+        "To say what they are, put these lines in the site file and correct them. A stop is forced, maintenance, "
+        "environment, grid, requested, standby or other; anything else is a warning or info."
+    )
+    yield code_lines(code_offers(codes[:_MOST_ROWS]))
+    if len(rest := codes[_MOST_ROWS:]):
+        yield f"The drafted site file has {len(rest):,} more, with {rest['hours'].sum():,.1f} h in all."
+
+
 def _sections(found: Inspection) -> Iterator[tuple[str, list[_Part]]]:
+    if found.pressing:
+        yield "Read this first", [line for notice in found.pressing for line in notice.splitlines()]
     yield from _file_sections(found._uses)
     if len(found.turbines):
         yield "Turbines", [_turbines(found.turbines)]
     yield "Problems", [_problems(found.problems) if len(found.problems) else "None found."]
-    if found.notices:
-        yield "Notices", list(found.notices)
+    if len(found.unclassified):
+        yield "Log entries that could not be classified", list(_unclassified(found.unclassified))
+    if others := found.notices[len(found.pressing) :]:
+        yield "Notices", list(others)
     if len(found.analyses):
         yield "Analyses", list(_analyses(found.analyses))
 
@@ -207,16 +262,22 @@ def _as_text(title: str, parts: list[_Part]) -> str:
                 _printable(part), 120, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False
             )
             continue
+        if isinstance(part, list):
+            lines += [f"  {_printable(line)}" for line in part]
+            continue
         rows = [[_printable(str(cell)) for cell in row] for row in (part.columns, *part.to_numpy())]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines += ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     return "\n".join(lines)
 
 
+def _part_as_html(part: _Part) -> str:
+    if isinstance(part, pd.DataFrame):
+        return part.to_html(index=False, border=0)
+    return f"<p>{html.escape(part)}</p>" if isinstance(part, str) else "<pre>" + html.escape("\n".join(part)) + "</pre>"
+
+
 def _as_html(title: str, parts: list[_Part]) -> str:
-    body = [
-        f"<p>{html.escape(part)}</p>" if isinstance(part, str) else part.to_html(index=False, border=0)
-        for part in parts
-    ]
+    body = map(_part_as_html, parts)
     # The class keeps Jupyter from reading a name with dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore"><h4>{html.escape(title)}</h4>{"".join(body)}</div>'

@@ -9,7 +9,7 @@ __all__ = ['table_batches']
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -17,18 +17,26 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .account import Account, ColumnUse, FileUse
-from .cells import as_text, distinct, is_text, to_numbers
-from .columns import Channel, can_be_thousands, canonical_values, settle_units
-from .decimals import Decimals
-from .delimited import Block
+from ..periods import NO_TIME, SECOND_US, Micros, as_times
+from .account import Account, ColumnUse, FileUse, Hint, listing
 from .dropped import Dropped, without_strays
-from .keys import Clock, Namer
-from .resampling import infer_step
-from .survey import Found
-from .timebase import NO_TIME, SECOND, Micros, RepeatedHour, as_times, impossible
-from ..signals import in_order
-from ..site import Site
+from .farms import with_farms
+from .files.cells import as_text, distinct, is_text, to_numbers
+from .files.decimals import Decimals
+from .files.delimited import Block
+from .files.header import check_row_width
+from .mapping.columns import Channel, advice, watched_anyway
+from .mapping.energy import Meter
+from .mapping.hints import setting
+from .mapping.keys import Namer, TimeReader, farm_column
+from .mapping.layouts import marked_layout, respelt
+from .mapping.timebase import RepeatedHour, impossible
+from .mapping.units import ENERGY_KINDS, Unit
+from .mapping.values import can_be_thousands, canonical_values, check_values
+from .survey import KnownTable
+from ..signals import in_order, label
+from ..site import Site, names_file
+from ..turbine.resampling import infer_step
 
 # %% ../../nbs/api/scada/rows.ipynb #89c9d55c
 @dataclass(frozen=True)
@@ -41,30 +49,33 @@ class _Rows:
     cells: dict[int, pa.Array]
 
 
-def _stamped_at_end(found: Found, site: Site) -> bool:
+def _stamped_at_end(found: KnownTable, site: Site) -> bool:
     table, roles, columns = found.table, found.roles, set(found.time.values())
     if table.sheet.canonical or columns & set(roles.get("start", [])):
         return False
     said = re.search(r"(?i)stamp.{0,30}\bend of|(interval|period)[ -]ending\b", table.title)
-    return bool(said or columns & set(roles.get("end", []))) or site.stamp == "end"
+    layout = None if "stamp" in site.model_fields_set else marked_layout(table.names)
+    return bool(said or columns & set(roles.get("end", []))) or (layout or site).stamp == "end"
 
 
 class _Keys:
-    def __init__(self, found: Found, site: Site, account: Account) -> None:
+    def __init__(self, found: KnownTable, site: Site, account: Account) -> None:
         table = found.table
-        self.clock = Clock(table, found.time, site, account)
-        self.namer = Namer(table, found.roles["turbine"][0] if "turbine" in found.roles else None, site, account)
+        self.clock = TimeReader(table, found.time, site, account)
+        turbine = found.roles["turbine"][0] if "turbine" in found.roles else None
+        self.namer = Namer(table, turbine, site, account, farm_column(found.roles))
         self.dropped = Dropped(table.sheet.name, table.where(next(iter(found.time.values()))), "time")
         self._found, self._account, self._hour = found, account, RepeatedHour()
         self._shift = None if _stamped_at_end(found, site) else 0
+        self._given_step = site.for_turbine("").step_length
 
     def _in_utc(
         self, block: Block, earlier: Micros, later: Micros, codes: NDArray[np.int32], names: list[str]
     ) -> Micros:
         if (earlier == later).all():
             return earlier
-        remark = "In the hour that comes twice, the order of the rows tells summer from winter time."
-        self._account.note(remark, self._found.table.sheet.name)
+        notice = "In the hour that comes twice, the order of the rows tells summer from winter time."
+        self._account.note(notice, self._found.table.sheet.name)
         if self._found.is_long:
             tag_codes, tags = distinct(block.cells[self._found.roles["tag"][0]])
             codes, names = codes * len(tags) + tag_codes, [f"{name} {tag}" for name in names for tag in tags]
@@ -72,9 +83,12 @@ class _Keys:
 
     def _at_start(self, times: Micros) -> Micros:
         if self._shift is None and len(times):
-            self._shift = infer_step(as_times(np.unique(times))) // pd.Timedelta(microseconds=1)
-            remark = f"Stamps mark the ends of intervals, and are moved back {self._shift / SECOND:g} s."
-            self._account.note(remark, self._found.table.sheet.name)
+            step = infer_step(stamps := as_times(np.unique(times)))
+            if self._given_step and (len(stamps) == 1 or self._given_step < step):
+                step = self._given_step
+            self._shift = step // pd.Timedelta(microseconds=1)
+            notice = f"Stamps mark the ends of intervals, and are moved back {self._shift / SECOND_US:g} s."
+            self._account.note(notice, self._found.table.sheet.name)
         return times - (self._shift or 0)
 
     def rows(self, block: Block) -> _Rows:
@@ -99,7 +113,7 @@ _Values = dict[int, NDArray[np.float64]]
 
 
 class _Signals:
-    def __init__(self, found: Found, namer: Namer, site: Site, account: Account) -> None:
+    def __init__(self, found: KnownTable, namer: Namer, site: Site, account: Account) -> None:
         self.channels = found.channels
         large = {channel.column: can_be_thousands(channel.signal) for channel in found.channels}
         self._decimals = Decimals(
@@ -107,6 +121,7 @@ class _Signals:
         )
         self._found, self._namer, self._site, self._account = found, namer, site, account
         self._settled: set[int] = set()
+        self._meters: dict[int, Meter] = {}
         self._example = ""
 
     def with_points(self) -> list[int]:
@@ -124,8 +139,8 @@ class _Signals:
                 self._namer.known_as(channel.turbine) or names[code], channel.signal, "unreadable", count
             )
             self._example = self._example or as_text(cells.take(unread[:1]))[0].as_py()[:40]
-            remark = f'Text such as "{self._example}" where a number should be is left empty.'
-            self._account.note(remark, self._found.table.sheet.name)
+            notice = f'Text such as "{self._example}" where a number should be is left empty.'
+            self._account.note(notice, self._found.table.sheet.name)
         return numbers
 
     def _from_long(self, rows: _Rows) -> _Values:
@@ -152,18 +167,44 @@ class _Signals:
         fresh = [
             one for one in self.channels if one.column not in self._settled and np.isfinite(values[one.column]).any()
         ]
-        settled = {
-            one.column: one for one in settle_units(self._found.signals, fresh, values, self._site, self._account)
+        self.channels = check_values(self._found.signals, self.channels, fresh, values, self._site, self._account)
+        self._settled |= {one.column for one in fresh}
+        return values | {
+            one.column: self._metered(one, one.unit, values, rows)
+            for one in self.channels
+            if one.unit and one.unit.kind in ENERGY_KINDS and one.column in self._settled
         }
-        self.channels = [settled.get(one.column, one) for one in self.channels]
-        self._settled |= settled.keys()
-        return values
+
+    def _metered(self, channel: Channel, unit: Unit, values: _Values, rows: _Rows) -> NDArray[np.float64]:
+        """The power that a column of energy stands for."""
+        energy = values[channel.column]
+        step = self._site.for_turbine(channel.turbine).step_length
+        step_us = step // pd.Timedelta(microseconds=1) if step else None
+        meter = self._meters.setdefault(channel.column, Meter(unit, "counter" in respelt(channel.name), step_us))
+        winds = (
+            values[one.column] for one in self.channels if (one.signal, one.turbine) == ("wind_speed", channel.turbine)
+        )
+        power = meter.power_kw(energy, rows.times, rows.codes, rows.names, next(winds, energy * np.nan))
+        for code, count in Counter(rows.codes[np.isnan(power) & np.isfinite(energy)].tolist()).items():
+            self._account.count(
+                self._namer.known_as(channel.turbine) or rows.names[code], "power", "counter_break", count
+            )
+        if unit.kind == "energy":
+            taken, other = ("a counter", "per row") if meter.is_counter else ("each row's energy", "counter")
+            fix = advice("power", channel.name, f"{unit.name} {other}", lower=True)
+            sentence = (
+                f'Power is worked out from "{channel.name}", taken as {taken} in {unit.name}. If it is not, {fix}'
+            )
+            self._account.note(sentence, self._found.table.sheet.name)
+        return power
 
     def frames(self, rows: _Rows) -> Iterator[pd.DataFrame]:
         """A frame of the rows, or for a wide table one for each turbine."""
         values, groups = self.values(rows), dict[str, list[Channel]]()
         for channel in self.channels:
             groups.setdefault(channel.turbine, []).append(channel)
+            if channel.watch and channel.signal not in watched_anyway(self.channels):
+                groups[channel.turbine].append(replace(channel, signal=channel.watch.signal, unit=None))
         shared = groups.pop("", []) if self._found.is_wide else []
         for turbine, own in groups.items():
             given = {one.signal: one for one in (*shared, *own)}
@@ -172,10 +213,12 @@ class _Signals:
             with np.errstate(over="ignore"):
                 for row, channel in zip(block, channels.values(), strict=True):
                     row[:] = canonical_values(values[channel.column], channel)
-            frame = pd.DataFrame(block.T, columns=list(channels), copy=False)
             names = pd.Index([self._namer.known_as(turbine)] if turbine else rows.names, dtype="str")
-            frame.insert(0, "turbine", pd.Series(pd.Categorical.from_codes(rows.codes, names, validate=False)))
-            frame.insert(1, "time", as_times(rows.times))
+            keys = {
+                "turbine": pd.Categorical.from_codes(rows.codes, names, validate=False),
+                "time": as_times(rows.times),
+            }
+            frame = pd.DataFrame(keys | dict(zip(channels, block, strict=True)), copy=False)
             if self._found.is_wide or self._found.is_long:
                 # An empty stretch of a wide table is a turbine with no rows, not one with missing readings.
                 telling = list(channels) if self._found.is_long else [one.signal for one in own]
@@ -183,7 +226,7 @@ class _Signals:
             yield frame
 
 # %% ../../nbs/api/scada/rows.ipynb #2babe4fa
-def _check_single(found: Found, frame: pd.DataFrame) -> None:
+def _check_single(found: KnownTable, frame: pd.DataFrame) -> None:
     different = frame[:2000].drop_duplicates()[["turbine", "time"]]
     repeated = different[different.duplicated()]
     if repeated["time"].nunique() > 6 and 3 * len(repeated) >= len(different):
@@ -195,15 +238,15 @@ def _check_single(found: Found, frame: pd.DataFrame) -> None:
         )
 
 
-def _roles(found: Found, turbine: int | None) -> dict[int, str]:
+def _roles(found: KnownTable, namer: Namer) -> dict[int, str]:
     roles = {column: "time" if part in ("stamp", "clock") else part for part, column in found.time.items()}
-    roles |= {} if turbine is None else {turbine: "turbine"}
+    roles |= {column: role for column, role in ((namer.column, "turbine"), (namer.farm, "farm")) if column is not None}
     return roles | (
         {found.roles["tag"][0]: "signal names", found.roles["reading"][0]: "values"} if found.is_long else {}
     )
 
 
-def _uses(found: Found, roles: dict[int, str], channels: list[Channel]) -> tuple[ColumnUse, ...]:
+def _uses(found: KnownTable, roles: dict[int, str], channels: list[Channel]) -> tuple[ColumnUse, ...]:
     columns = {column: ColumnUse(name, roles.get(column, "")) for column, name in enumerate(found.table.names)}
     signals = {column: ColumnUse(name) for column, name in enumerate(found.signals.names)} if found.is_long else columns
     for one in channels:
@@ -214,11 +257,34 @@ def _uses(found: Found, roles: dict[int, str], channels: list[Channel]) -> tuple
     return tuple(use for use in uses if use.column or use.taken_for)
 
 
-def table_batches(found: Found, site: Site, account: Account) -> Iterator[pd.DataFrame]:
+def _note_hints(found: KnownTable, account: Account) -> None:
+    """A missing power or wind speed changes the answer. Of many temperatures, the draft has the rest."""
+    quantities: dict[str, list[Hint]] = {}
+    for hint in found.hints:
+        quantities.setdefault(label(hint.signal).split()[-1].replace("speed", "wind speed"), []).append(hint)
+    for quantity, (first, *rest) in quantities.items():
+        names = listing([f'"{hint.column}"' for hint in (first, *rest)], 8)
+        more = " Its unit is a guess, so check it." if first.unit else ""
+        more += " `windage inspect --draft-site` writes a line for each." if rest else ""
+        tell = account.warn if first.signal in ("power", "wind_speed") else account.note
+        tell(
+            f"Not read, though like a {quantity}: {names}. To read {'the first' if rest else 'it'}, put "
+            f"{setting(first.signal, first.column, first.unit)} under [columns] in the site file.{more}",
+            found.table.sheet.name,
+        )
+
+
+def table_batches(found: KnownTable, site: Site, account: Account) -> Iterator[pd.DataFrame]:
     """A table of data as canonical batches, in its own order."""
-    keys, sheet = _Keys(found, site, account), found.table.sheet
-    signals, roles = _Signals(found, keys.namer, site, account), _roles(found, keys.namer.column)
+    sheet = found.table.sheet
+    site = with_farms(site, [found]).for_file(sheet.parts)
+    keys = _Keys(found, site, account)
+    signals, roles = _Signals(found, keys.namer, site, account), _roles(found, keys.namer)
     wanted = [*roles, *([] if found.is_long else [one.column for one in found.channels])]
+    check_row_width(found.table, wanted, account)
+    _note_hints(found, account)
+    for notice in sheet.notices:
+        account.warn(notice, sheet.name)
     blocks = found.table.blocks(wanted, numbers=signals.with_points())
     frames = (frame for rows in map(keys.rows, blocks) if len(rows.times) for frame in signals.frames(rows))
     kept: Counter[str] = Counter()
@@ -234,5 +300,18 @@ def table_batches(found: Found, site: Site, account: Account) -> Iterator[pd.Dat
         account.note("Passed over: it has a header and no rows.", sheet.name)
     columns = _uses(found, roles, signals.channels)
     account.files.append(
-        FileUse(sheet.name, "data", sheet.form, found.layout, keys.clock.zone_used, kept.total(), columns)
+        FileUse(
+            sheet.name,
+            "data",
+            sheet.form,
+            found.layout,
+            keys.clock.zone_used,
+            kept.total(),
+            columns,
+            tuple(found.hints),
+            (
+                *(f"files.{pattern}" for pattern in site.files if names_file(pattern, sheet.parts)),
+                *(f"watch.{one.watch.column}" for one in found.channels if one.watch),
+            ),
+        )
     )

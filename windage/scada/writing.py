@@ -7,7 +7,7 @@ __all__ = ['write_csv', 'write_table', 'resample', 'convert']
 
 # %% ../../nbs/api/scada/writing.ipynb #627bd0d2
 import gzip
-import re
+import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -19,19 +19,20 @@ import pyarrow.parquet as pq
 
 from ..atomic import replacing
 from ..errors import InputError
+from ..periods import parse_step
 from .account import Account
-from .cells import RUNNABLE
-from .formats import CANONICAL
-from .names import align
-from .quality import without_flagged
+from .files.cells import RUNNABLE
+from .files.formats import CANONICAL
+from .files.sources import PathLike
+from .mapping.names import align
 from .reading import all_batches
-from .record import empty_log
-from .resampling import aggregate, infer_step
-from .sources import PathLike
-from .spool import deal_out, flag_turbine, tidy_rows
+from .spool import deal_out, flag_turbine, joining_of, tidy_rows
 from .survey import Input, Inputs, listed
 from ..signals import in_order
 from ..site import SiteLike, TurbineSettings, load_site
+from ..turbine.quality import without_flagged
+from ..turbine.record import empty_log
+from ..turbine.resampling import aggregate, infer_step
 
 # %% ../../nbs/api/scada/writing.ipynb #c72b1548
 @contextmanager
@@ -111,16 +112,6 @@ def write_table(frames: Iterable[pd.DataFrame], path: PathLike) -> None:
 _CSV_ROWS = 100_000
 
 # %% ../../nbs/api/scada/writing.ipynb #14e9c25e
-def _parse_step(step: str | pd.Timedelta) -> pd.Timedelta:
-    try:
-        length = pd.Timedelta(re.sub(r"(?<=\d)\s*d$", "D", step.lower()) if isinstance(step, str) else step)
-    except (ValueError, OverflowError):
-        length = pd.Timedelta(0)
-    if not pd.Timedelta("100ms") <= length <= pd.Timedelta("1D"):
-        raise InputError(f'"{step}" is not a step from 0.1 s to a day. Write it as in "10min", "1h" or "1D".')
-    return length
-
-
 def _resampled(name: str, rows: pd.DataFrame, step: pd.Timedelta) -> pd.DataFrame:
     if len(rows) > 1 and (own := infer_step(pd.DatetimeIndex(rows.index))) > step:
         raise InputError(f"The rows of {name} are {own.total_seconds():g} s apart, so a shorter step cannot be made.")
@@ -135,12 +126,22 @@ def _with_keys(name: str, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def resample(table: pd.DataFrame, step: str | pd.Timedelta) -> pd.DataFrame:
-    """A canonical table at a longer `step`, such as "10min", with each signal's mean, min, max and std.
+    """A canonical table at a longer step. Directions are averaged on the circle, and flagged readings are left out.
 
-    Directions are averaged on the circle. Readings that the quality checks flag are left out of the averages.
+    Parameters
+    ----------
+    table
+        As `read_scada` gives it.
+    step
+        Such as `10min` or `1h`.
+
+    Returns
+    -------
+    DataFrame
+        Each signal's mean, min, max and std.
     """
-    length = _parse_step(step)
-    if not {"turbine", "time"} <= set(table.columns) or table.empty:
+    length = parse_step(step)
+    if not isinstance(table, pd.DataFrame) or not {"turbine", "time"} <= set(table.columns) or table.empty:
         raise InputError("resample takes a canonical table with some rows, as read_scada gives.")
     parts = []
     for name, rows in table.groupby("turbine", observed=True):
@@ -171,12 +172,28 @@ def _without_result(given: list[tuple[Input, bool]], out: Path, account: Account
 
 
 def convert(data: Inputs, out: PathLike, site: SiteLike = None, step: str | pd.Timedelta | None = None) -> Account:
-    """Write exports as one canonical table, with invalid values left empty, at their own step or a longer one.
+    """Write exports as one canonical table, with invalid values left empty. Only one turbine is in memory at a time.
 
-    Only one turbine is in memory at a time. The result tells what was assumed and what was left out.
+    Parameters
+    ----------
+    data
+        Files, folders, globs or DataFrames.
+    out
+        A `.csv` or `.parquet` file.
+    site
+        A site file, or a dict of the same shape.
+    step
+        A longer step to resample to, such as `10min`. By default the data's own.
+
+    Returns
+    -------
+    Account
+        What was assumed and what was left out.
     """
+    if not isinstance(out, str | os.PathLike):
+        raise InputError(f"Give the path of the file to write, not a {type(out).__name__}.")
     _check_suffix(out := Path(out))
-    site, account, length = load_site(site), Account(), None if step is None else _parse_step(step)
+    site, account, length = load_site(site), Account(), None if step is None else parse_step(step)
     given = _without_result(listed(data, account), out, account)
     with tempfile.TemporaryDirectory(prefix="windage-") as folder:
         files = deal_out(all_batches(given, site, account), Path(folder))
@@ -184,10 +201,13 @@ def convert(data: Inputs, out: PathLike, site: SiteLike = None, step: str | pd.T
         signals = in_order(column.taken_for for use in account.files for column in use.columns)
 
         def tables() -> Iterator[pd.DataFrame]:
+            joining = joining_of(files, account)
             for name, file in sorted(files.items()):
-                rows = _valid(name, tidy_rows(name, file, account), aligned.for_turbine(name), account)
-                rows = rows.reindex(columns=signals)
-                yield _with_keys(name, _resampled(name, rows, length) if length else rows.astype("float32"))
+                if len(rows := tidy_rows(name, file, joining)):
+                    own = aligned.for_turbine(name).model_copy(update={"step": None})
+                    rows = _valid(name, rows, own, account).reindex(columns=signals)
+                    yield _with_keys(name, _resampled(name, rows, length) if length else rows.astype("float32"))
+            joining.refuse_other_units()
 
         write_table(tables(), out)
     if out.suffix.lower() != ".parquet" and (site.stamp == "end" or any(entry.unit for entry in site.columns.values())):

@@ -130,7 +130,11 @@ def _integrate(wind: Any, wind_step: float, dt: float, every: int, constants: tu
 def _compiled() -> Callable[..., None]:
     from numba import njit
 
-    loop: Callable[..., None] = njit(cache=True, fastmath=True, error_model="numpy")(_integrate)
+    loop: Callable[..., None]
+    try:
+        loop = njit(cache=True, fastmath=True, error_model="numpy")(_integrate)
+    except RuntimeError:  # neither the package's folder nor the home can hold numba's cache
+        loop = njit(fastmath=True, error_model="numpy")(_integrate)
     return loop
 
 

@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, suggestion
-from . import heat, logger, rotor, stops
+from . import fluids, heat, logger, rotor, stops
 from .faults import Fault, truth_table
-from .noise import DAY_S, YEAR_S, Floats, Noise
+from .noise import DAY_S, HOUR_S, YEAR_S, Floats, Noise
 from .weather import ALTITUDE_M, START, Columns, farm_weather
 
 # %% ../../nbs/api/simulate/farm.ipynb #140bd4e3
@@ -87,11 +87,15 @@ def _check(names: Sequence[str], faults: Sequence[Fault], farm: Noise) -> None:
             "Change the years or the step."
         )
     for fault in faults:
-        for given, known in ((fault.turbine, names), (fault.signal, list(heat.LIMITS_C))):
+        for given, known in ((fault.turbine, names), (fault.signal, [*heat.LIMITS_C, *fluids._SPREADS])):
             if given is not None and given not in known:
                 raise InputError(f'The simulated farm has no "{given}" to plant a fault in. {suggestion(given, known)}')
 
 # %% ../../nbs/api/simulate/farm.ipynb #0bfaf9b8
+_COSTLY = ("setpoint", "cap", "schedule", "temperature_derating", "icing", "pitch_shift")
+_FREE = ("anemometer_icing", "north_shift", "yaw_shift", "clock_shift")
+
+
 def _operate(
     weather: Columns,
     setpoint_kw: Floats,
@@ -99,7 +103,9 @@ def _operate(
     shared: list[stops.Entry],
     noise: Noise,
     faults: Sequence[Fault],
-) -> tuple[Columns, list[stops.Entry]]:
+    pressures: bool,
+) -> tuple[Columns, list[stops.Entry], list[float]]:
+    """A turbine's signals, its log, and the MWh that each fault cost."""
     columns = rotor.running_turbine(weather, setpoint_kw, noise, faults)
     entries = [
         *shared,
@@ -109,10 +115,28 @@ def _operate(
     ]
     entries += stops.yaw_trips(columns["yaw_error"], stops.running_share(entries, noise), noise)
     running = stops.running_share(entries, noise)
+
+    def derated(present: Sequence[Fault], free: Columns) -> Columns:
+        if all(fault.kind != "temperature_derating" for fault in present):
+            return free
+        allowed_kw = heat._allowed_kw(free, weather["ambient_temp"], warmth_k, running, noise, present)
+        return rotor.running_turbine(weather, setpoint_kw, noise, present, allowed_kw)
+
+    columns = derated(faults, columns)
     readings, trips = heat.temperatures(columns, weather["ambient_temp"], warmth_k, running, noise, faults)
     entries += trips
-    columns = rotor.with_stops(columns, stops.running_share(entries, noise), noise)
-    return columns | readings | {name: weather[name] for name in ("pressure", "humidity")}, entries
+    ran, power_kw = stops.running_share(entries, noise), columns["power"]
+
+    def lost_mwh(fault: Fault) -> float:
+        if fault.kind not in _COSTLY:
+            return 0.0 if fault.kind in _FREE else np.nan
+        others = [other for other in faults if other is not fault]
+        without = derated(others, rotor.running_turbine(weather, setpoint_kw, noise, others))
+        return float(ran @ (without["power"] - power_kw)) * noise.step_s / HOUR_S / 1000
+
+    columns = rotor.with_stops(columns, ran, noise) | readings | {n: weather[n] for n in ("pressure", "humidity")}
+    columns |= fluids._pressures(columns, noise, faults) if pressures else {}
+    return logger._misdated(columns, noise, faults), entries, [lost_mwh(fault) for fault in faults]
 
 
 def _table(name: str, columns: Columns, noise: Noise, gaps: bool, bad_values: bool) -> pd.DataFrame:
@@ -134,6 +158,7 @@ def simulate_turbines(
     *,
     gaps: bool = True,
     bad_values: bool = True,
+    pressures: bool = False,
 ) -> Iterator[Simulation]:
     """The farm of `simulate_farm`, one turbine at a time, so that memory does not grow with it.
 
@@ -143,15 +168,16 @@ def simulate_turbines(
     rows, substeps = round(_length_s(years) / step_s), ceil(step_s / 600)
     farm, end_s = Noise(seed, 0, rows * substeps, step_s / substeps), rows * step_s
     _check(names, faults, farm)
+    pressures = pressures or any(fault.kind == "pressure" for fault in faults)
     weather, (setpoint_kw, shared), warmth_k = farm_weather(farm), stops.grid_events(farm), heat.shared_warmth(farm)
 
     def turbine(number: int, name: str) -> Simulation:
         own = [fault for fault in faults if fault.turbine in (None, name)]
         noise = Noise(seed, number, farm.rows, farm.step_s)
-        columns, entries = _operate(weather, setpoint_kw, warmth_k, shared, noise, own)
+        columns, entries, lost_mwh = _operate(weather, setpoint_kw, warmth_k, shared, noise, own, pressures)
         data = _table(name, logger.averaged(columns, substeps), Noise(seed, number, rows, step_s), gaps, bad_values)
         log = stops.status_log(name, entries, end_s)
-        return Simulation(data, log, truth_table(name, own, end_s), _site(names, faults, end_s))
+        return Simulation(data, log, truth_table(name, own, end_s, lost_mwh), _site(names, faults, end_s))
 
     return (turbine(number, name) for number, name in enumerate(names, start=1))
 
@@ -165,12 +191,35 @@ def simulate_farm(
     *,
     gaps: bool = True,
     bad_values: bool = True,
+    pressures: bool = False,
 ) -> Simulation:
-    """Simulate a farm from 2020-01-01, with a row every `step` (1 s to a day) and with `faults` planted in it.
+    """Simulate a farm from 2020-01-01, with known faults.
 
-    Rows of a minute or more have min, max and std columns. `gaps` and `bad_values` switch the logger's flaws.
+    Parameters
+    ----------
+    turbines
+        How many, named T01 and so on.
+    years
+        How long.
+    seed
+        The same seed gives the same farm.
+    step
+        The time between rows, from `1s` to `1D`. Rows of a minute or more have min, max and std columns.
+    faults
+        What to plant, each a `Fault`.
+    gaps, bad_values
+        Whether the logger loses rows, and writes impossible readings.
+    pressures
+        Whether to add `gearbox_oil_pressure` and `hydraulic_pressure`, in bar. A fault in either adds them too.
+
+    Returns
+    -------
+    Simulation
+        Its `data`, `status` log, `site` settings and planted `truth`.
     """
-    parts = list(simulate_turbines(turbines, years, seed, step, faults, gaps=gaps, bad_values=bad_values))
+    parts = list(
+        simulate_turbines(turbines, years, seed, step, faults, gaps=gaps, bad_values=bad_values, pressures=pressures)
+    )
     return Simulation(
         pd.concat([part.data for part in parts], ignore_index=True),
         pd.concat([part.status for part in parts]).sort_values("start", kind="stable", ignore_index=True),

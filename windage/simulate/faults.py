@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, suggestion
-from ..signals import component_of
+from ..signals import component_of, part_of
 from .noise import DAY_S, YEAR_S, Floats
 from .weather import START
 
@@ -23,10 +23,22 @@ _KINDS = {  # the unit of the size, and the component at fault unless the signal
     "anemometer": ("%", "anemometer"),
     "temperature": ("K", None),
     "temperature_sensor": ("K", None),
+    "pressure": ("%", None),
     "vibration": ("%", "tower"),
     "power_fluctuation": ("%", "pitch"),
     "yaw": ("°", "rotor"),
+    "setpoint": ("kW", "other"),
+    "cap": ("kW", "other"),
+    "schedule": ("kW", "other"),
+    "temperature_derating": ("°C", None),
+    "icing": ("%", "rotor"),
+    "anemometer_icing": ("%", "anemometer"),
+    "north_shift": ("°", "yaw"),
+    "yaw_shift": ("°", "yaw"),
+    "pitch_shift": ("°", "pitch"),
+    "clock_shift": ("h", "other"),
 }
+_LIMITS = ("setpoint", "cap", "schedule", "temperature_derating")
 _SHAPES = ("step", "ramp", "rate")
 
 
@@ -42,7 +54,8 @@ class Fault:
     """A fault of `size` from `start`, on one `turbine` or on all. The simulation starts on 2020-01-01.
 
     A `step` comes at once, a `ramp` grows over `ramp_days` and then holds, and a `rate` grows by `size` every year.
-    At `repaired` the fault ends, and the repair goes into the status log and the site settings.
+    At `repaired` the fault ends, and the repair goes into the status log and the site settings. At `end` it
+    ends with no repair, as ice does.
     """
 
     kind: str
@@ -53,30 +66,38 @@ class Fault:
     shape: str = "step"
     ramp_days: float = 14
     repaired: str | None = None
+    end: str | None = None
 
     def __post_init__(self) -> None:
         if self.kind not in _KINDS:
             raise InputError(f'There is no fault called "{self.kind}". {suggestion(self.kind, _KINDS)}')
         if self.shape not in _SHAPES:
             raise InputError(f'A fault cannot have the shape "{self.shape}". {suggestion(self.shape, _SHAPES)}')
-        if _KINDS[self.kind][1] is None and not component_of(self.signal or ""):
+        if self.kind == "pressure" and not str(self.signal).endswith("_pressure"):
+            raise InputError('A pressure fault needs signal="gearbox_oil_pressure" or "hydraulic_pressure".')
+        if self.kind != "pressure" and _KINDS[self.kind][1] is None and not component_of(self.signal or ""):
             raise InputError(f'A {self.kind} fault needs a component\'s temperature, as in signal="gearbox_oil_temp".')
         if _KINDS[self.kind][1] is not None and self.signal:
             raise InputError(f"A {self.kind} fault takes no signal. Leave it out.")
         if not (np.isfinite(self.size) and self.ramp_days > 0):
             raise InputError("A fault needs a finite size, and ramp_days above zero.")
+        if self.kind in _LIMITS and (self.shape != "step" or self.size <= 0):
+            raise InputError(f"The size of a {self.kind} fault is a limit. Give one above zero, and no shape.")
+        if self.repaired and self.end:
+            raise InputError("A fault ends once. Give repaired or end, and not both.")
         if self.end_s <= _seconds(self.start):
-            raise InputError(f"The repair on {self.repaired} is not after the fault's start on {self.start}.")
+            ending = f"repair on {self.repaired}" if self.repaired else f"end on {self.end}"
+            raise InputError(f"The {ending} is not after the fault's start on {self.start}.")
 
     @property
     def component(self) -> str:
         """The component at fault, as the site file names it."""
-        return _KINDS[self.kind][1] or component_of(self.signal or "") or ""
+        return _KINDS[self.kind][1] or part_of(self.signal or "")
 
     @property
     def end_s(self) -> float:
-        """The second of the repair; infinite if there is none."""
-        return _seconds(self.repaired) if self.repaired else np.inf
+        """The second of the repair or end; infinite if there is none."""
+        return _seconds(when) if (when := self.repaired or self.end) else np.inf
 
     def size_at(self, seconds: Floats) -> Floats:
         """How large the fault is, at so many seconds into the simulation."""
@@ -93,15 +114,25 @@ def planted(faults: Sequence[Fault], seconds: Floats, kind: str, signal: str | N
     return sum(sizes, np.zeros(len(seconds)))
 
 
-def truth_table(turbine: str, faults: Sequence[Fault], end_s: float) -> pd.DataFrame:
+def _lowest_limit(faults: Sequence[Fault], seconds: Floats, kind: str) -> Floats:
+    """The lowest size among the `faults` of one kind at each of `seconds`; infinite where none holds."""
+    sizes = [fault.size_at(seconds) for fault in faults if fault.kind == kind]
+    return np.asarray(np.min([np.full(len(seconds), np.inf), *(np.where(s > 0, s, np.inf) for s in sizes)], axis=0))
+
+
+def truth_table(
+    turbine: str, faults: Sequence[Fault], end_s: float, lost_mwh: Sequence[float] | None = None
+) -> pd.DataFrame:
     """One turbine's `faults`, with the `final_size` that each has when the data ends."""
     texts = {name: [getattr(fault, name) for fault in faults] for name in ("kind", "component", "signal", "shape")}
     table = pd.DataFrame({"turbine": [turbine] * len(faults), **texts}, dtype="str")
     times = {name: [getattr(fault, name) for fault in faults] for name in ("start", "repaired")}
     return table.assign(
         size=np.array([fault.size for fault in faults], dtype=float),
-        unit=pd.Series([_KINDS[f.kind][0] + "/year" * (f.shape == "rate") for f in faults], dtype="str"),
+        unit=pd.Series([_KINDS[f.kind][0] + ("/year" if f.shape == "rate" else "") for f in faults], dtype="str"),
         **{name: pd.to_datetime(when, utc=True, format="ISO8601").as_unit("us") for name, when in times.items()},
         ramp_days=np.array([fault.ramp_days if fault.shape == "ramp" else np.nan for fault in faults]),
         final_size=np.array([fault.size_at(np.array([end_s]))[0] for fault in faults]),
+        end=pd.to_datetime([f.repaired or f.end or "NaT" for f in faults], utc=True, format="ISO8601").as_unit("us"),
+        lost_mwh=np.nan if lost_mwh is None else np.array(lost_mwh, dtype=float),
     )

@@ -74,18 +74,43 @@ def _trip(temperatures: Columns, heat: Columns, running: Floats, noise: Noise) -
     return entries
 
 
+def _untripped(
+    name: str, columns: Columns, air_c: Floats, warmth_k: Floats, running: Floats, noise: Noise, faults: Sequence[Fault]
+) -> tuple[Floats, Floats]:
+    """One temperature as it would be with no trips, and the heat in K that running adds to it."""
+    part, load, speed = _PARTS[name], columns["power"] / RATED_KW, columns["rotor_speed"] / 16
+    healthy = part.speed_k * speed + load * (part.load_k + part.load_squared_k * load)
+    heat = running * (healthy + planted(faults, noise.seconds, "temperature", name))
+    settled = part.base_c + part.air * air_c + heat
+    return lagged(settled, part.tau_h * HOUR_S, noise.step_s) + warmth_k + _unexplained(name, noise), heat
+
+
 def temperatures(
     columns: Columns, air_c: Floats, warmth_k: Floats, running: Floats, noise: Noise, faults: Sequence[Fault]
 ) -> tuple[Columns, list[Entry]]:
     """The temperatures in °C of a turbine that runs as in `columns` for the share `running`, and its trips."""
-    load, speed, seconds = columns["power"] / RATED_KW, columns["rotor_speed"] / 16, noise.seconds
     heat, readings = {}, {}
-    for name, part in _PARTS.items():
-        healthy = part.speed_k * speed + load * (part.load_k + part.load_squared_k * load)
-        heat[name] = running * (healthy + planted(faults, seconds, "temperature", name))
-        settled = part.base_c + part.air * air_c + heat[name]
-        readings[name] = lagged(settled, part.tau_h * HOUR_S, noise.step_s) + warmth_k + _unexplained(name, noise)
+    for name in _PARTS:
+        readings[name], heat[name] = _untripped(name, columns, air_c, warmth_k, running, noise, faults)
     trips = _trip(readings, heat, running, noise)
     for name in readings:
-        readings[name] += planted(faults, seconds, "temperature_sensor", name)
+        readings[name] += planted(faults, noise.seconds, "temperature_sensor", name)
     return readings | {"ambient_temp": air_c + 0.25 * noise.red("ambient", HOUR_S)}, trips
+
+# %% ../../nbs/api/simulate/heat.ipynb #8e5a08f0
+def _allowed_kw(
+    columns: Columns, air_c: Floats, warmth_k: Floats, running: Floats, noise: Noise, faults: Sequence[Fault]
+) -> Floats:
+    """The power that its temperatures allow a turbine which would otherwise run as in `columns`."""
+    allowed, loads = np.ones(noise.rows), columns["power"] / RATED_KW
+    for fault in (fault for fault in faults if fault.kind == "temperature_derating"):
+        part, cooling_k = _PARTS[str(fault.signal)], 0.0
+        free_c, _ = _untripped(str(fault.signal), columns, air_c, warmth_k, running, noise, faults)
+        pace = 1 - np.exp(-noise.step_s / (part.tau_h * HOUR_S))
+        for row in np.flatnonzero(fault.size_at(noise.seconds)).tolist():
+            excess_k = free_c[max(row - 1, 0)] - cooling_k - fault.size
+            allowed[row] = min(allowed[row], max(1 - 0.1 * excess_k, 0.3))
+            free, held = loads[row], min(loads[row], allowed[row])
+            spared_k = running[row] * (free - held) * (part.load_k + part.load_squared_k * (free + held))
+            cooling_k += pace * (spared_k - cooling_k)
+    return allowed * RATED_KW

@@ -6,10 +6,13 @@
 __all__ = ['averaged', 'logged_rows', 'spoiled']
 
 # %% ../../nbs/api/simulate/logger.ipynb #bcab709e
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ..signals import SIGNALS, split_statistic
+from .faults import Fault, planted
 from .noise import HOUR_S, Floats, Noise
 from .weather import Columns
 
@@ -29,6 +32,15 @@ def _average(columns: Columns, name: str, count: int) -> Floats:
 def averaged(columns: Columns, count: int) -> Columns:
     """Every `count` rows as one."""
     return columns if count == 1 else {name: _average(columns, name, count) for name in columns}
+
+# %% ../../nbs/api/simulate/logger.ipynb #6ba581df
+def _misdated(columns: Columns, noise: Noise, faults: Sequence[Fault]) -> Columns:
+    ahead = np.round(planted(faults, noise.seconds, "clock_shift") * HOUR_S / noise.step_s).astype(int)
+    if not ahead.any():
+        return columns
+    source = np.arange(noise.rows) - ahead
+    known = (source >= 0) & (source < noise.rows)
+    return {name: np.where(known, values.take(source, mode="clip"), np.nan) for name, values in columns.items()}
 
 # %% ../../nbs/api/simulate/logger.ipynb #ecd3cd8e
 def _stretches(noise: Noise, name: str, per_year: float, hours: tuple[float, float]) -> list[slice]:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..physics import STANDARD_DENSITY, air_density, wind_power_kw
-from .faults import Fault, planted
+from .faults import Fault, _lowest_limit, planted
 from .noise import DAY_S, HOUR_S, Floats, Noise, lagged
 from .weather import Columns, local_wind
 
@@ -95,17 +95,33 @@ def _yaw_error(noise: Noise, faults: Sequence[Fault]) -> Floats:
     return (error + 180) % 360 - 180
 
 
+def _iced(kind: str, weather: Columns, noise: Noise, faults: Sequence[Fault]) -> Floats:
+    """The share that ice leaves of the power, or of the anemometer's reading."""
+    return np.clip(1 - planted(faults, noise.seconds, kind) / 100 * (weather["ambient_temp"] < 1), 0, None)
+
+
+def _limits_kw(grid_kw: Floats, noise: Noise, faults: Sequence[Fault]) -> tuple[Floats, Floats]:
+    """The setpoint that is logged, and the limit that holds."""
+    setpoint, cap, schedule = (_lowest_limit(faults, noise.seconds, kind) for kind in ("setpoint", "cap", "schedule"))
+    at_night = (noise.seconds + 2 * HOUR_S) % DAY_S < 8 * HOUR_S
+    logged = np.minimum(grid_kw, setpoint)
+    return logged, np.minimum(np.minimum(logged, cap), np.where(at_night, schedule, np.inf))
+
+
 def _power_gain(weather: Columns, yaw_error: Floats, noise: Noise, faults: Sequence[Fault]) -> Floats:
     density = air_density(weather["ambient_temp"], weather["pressure"], weather["humidity"])
     unexplained = 0.03 * noise.red("inflow", HOUR_S) + 0.008 * noise.red("blades", 5 * DAY_S)
     kept = np.clip(1 - planted(faults, noise.seconds, "power_loss") / 100, 0, None)
+    kept *= _iced("icing", weather, noise, faults)
+    kept *= np.clip(1 - planted(faults, noise.seconds, "pitch_shift") ** 2 / 100, 0, None)
     facing = np.maximum(np.cos(np.radians(yaw_error)), 0) ** 2
     return np.asarray(density / STANDARD_DENSITY * (noise.stream("make").normal(1, 0.01) + unexplained) * kept * facing)
 
 
-def _anemometer(wind: Floats, spread: Floats, noise: Noise, faults: Sequence[Fault]) -> Columns:
+def _anemometer(wind: Floats, spread: Floats, weather: Columns, noise: Noise, faults: Sequence[Fault]) -> Columns:
     gain = noise.stream("calibration").normal(1, 0.01) + 0.002 * noise.red("anemometer", 5 * DAY_S)
     gain *= 1 + planted(faults, noise.seconds, "anemometer") / 100
+    gain *= _iced("anemometer_icing", weather, noise, faults)
     reading = np.abs(gain * (wind + 0.1 * noise.red("anemometer noise", 10)))
     if not is_averaged(noise):
         return {"wind_speed": reading}
@@ -126,25 +142,32 @@ def _vibration(wind: Floats, sigma: Floats, noise: Noise, faults: Sequence[Fault
     return columns
 
 
-def running_turbine(weather: Columns, setpoint_kw: Floats, noise: Noise, faults: Sequence[Fault]) -> Columns:
-    """Every signal but the temperatures, as it would be if the turbine never stopped."""
+def running_turbine(
+    weather: Columns, setpoint_kw: Floats, noise: Noise, faults: Sequence[Fault], allowed_kw: Floats | float = np.inf
+) -> Columns:
+    """Every signal but the temperatures, as it would be if the turbine never stopped. Heat sets `allowed_kw`."""
+    setpoint_kw, limit_kw = _limits_kw(setpoint_kw, noise, faults)
+    limit_kw = np.minimum(limit_kw, allowed_kw)
     steady_wind, sigma = local_wind(weather, noise)
     at_anemometer, at_rotor, spread = _gusts(steady_wind, sigma, noise)
     yaw_error = _yaw_error(noise, faults)
     gain = _power_gain(weather, yaw_error, noise, faults)
     averaged = is_averaged(noise)
-    columns = _averaged(at_rotor, spread, gain, setpoint_kw) if averaged else _steady(at_rotor, gain, setpoint_kw)
+    columns = _averaged(at_rotor, spread, gain, limit_kw) if averaged else _steady(at_rotor, gain, limit_kw)
+    for name in {"pitch", "pitch_min", "pitch_max"} & set(columns):
+        columns[name] = columns[name] + planted(faults, noise.seconds, "pitch_shift")
     looseness = (1 + planted(faults, noise.seconds, "power_fluctuation") / 100) * np.exp(0.1 * noise.red("loop", 600))
     _add_ripple(columns, "power", 14 * looseness * (columns["power"] / RATED_KW) ** 2, noise)
     _add_ripple(columns, "rotor_speed", np.full(noise.rows, 0.06), noise)
-    direction = weather["wind_direction"] + 3 * noise.red("veer", 900)
+    direction = weather["wind_direction"] + 3 * noise.red("veer", 900) + planted(faults, noise.seconds, "north_shift")
+    vane = planted(faults, noise.seconds, "yaw_shift")
     return {
-        **_anemometer(at_anemometer, spread, noise, faults),
+        **_anemometer(at_anemometer, spread, weather, noise, faults),
         **columns,
         "generator_speed": _GEAR_RATIO * columns["rotor_speed"],
         "power_setpoint": setpoint_kw,
-        "yaw_error": yaw_error,
-        "wind_direction": direction % 360,
+        "yaw_error": yaw_error + vane,
+        "wind_direction": (direction + vane) % 360,
         "nacelle_direction": (direction - yaw_error) % 360,
         **_vibration(steady_wind, sigma, noise, faults),
     }

@@ -141,7 +141,7 @@ def running_share(entries: Sequence[Entry], noise: Noise) -> Floats:
 
 
 def status_log(turbine: str, entries: Sequence[Entry], end_s: float) -> pd.DataFrame:
-    """The entries that start before `end_s`, as the status log of `scada.record`."""
+    """The entries that start before `end_s`, as the status log of `turbine.record`."""
     log = pd.DataFrame(sorted(entry for entry in entries if 0 <= entry.start < end_s), columns=list(Entry._fields))
     log = log.astype(dict.fromkeys(Entry._fields[2:], "str"))
     for name in ("start", "end"):

@@ -10,31 +10,59 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ..display import Result
 from ..errors import InputError
 
 # %% ../../nbs/api/stats/ahp.ipynb #2554fe70
+_Matrix = Sequence[Sequence[float]] | NDArray[np.float64] | pd.DataFrame
 _RANDOM_INDEX = (0.58, 0.90, 1.12, 1.24, 1.32, 1.41, 1.45, 1.49, 1.51, 1.54, 1.56, 1.57, 1.59)  # for 3 to 15 items
 
 
 @dataclass(frozen=True, eq=False)
-class Priorities:
+class Priorities(Result):
     """`weights` that sum to 1, and the consistency ratio of the matrix behind them."""
+
+    _figure = "stats.plot_priorities"
 
     weights: NDArray[np.float64]
     consistency_ratio: float
 
+    def summary(self) -> pd.DataFrame:
+        """Each item's weight, in the order of the matrix."""
+        items = np.arange(1, len(self.weights) + 1)
+        return pd.DataFrame({"item": items, "weight": self.weights, "consistency_ratio": self.consistency_ratio})
+
 
 def pairwise_from(ratings: ArrayLike) -> NDArray[np.float64]:
-    """The matrix that compares each of some positive `ratings` with each other one. It is always consistent."""
+    """Compare each of some ratings with each other one (eqs. 7 and 8 of the health and dispatch paper).
+
+    Parameters
+    ----------
+    ratings
+        A positive number for each item, by custom from 1 to 9.
+
+    Returns
+    -------
+    ndarray
+        The square matrix of their ratios, which is always consistent.
+    """
     values = np.asarray(ratings, dtype=float)
-    if not (np.isfinite(values) & (values > 0)).all():
-        raise InputError(f"The ratings {values.tolist()} cannot be compared. Give positive numbers, such as 1 to 9.")
+    if values.ndim != 1 or not (np.isfinite(values) & (values > 0)).all():
+        raise InputError(
+            f"The ratings {values.tolist()} cannot be compared. Give a list of positive numbers, such as 1 to 9."
+        )
     return np.asarray(values[:, None] / values)
 
 
-def _checked(pairwise: Sequence[Sequence[float]] | NDArray[np.float64]) -> NDArray[np.float64]:
+def _checked(pairwise: _Matrix) -> NDArray[np.float64]:
+    if isinstance(pairwise, pd.DataFrame):
+        by_name = set(pairwise.index) == set(pairwise.columns)
+        pairwise = (pairwise[pairwise.index] if by_name else pairwise).to_numpy(float)
+    if not all(np.ndim(row) == 1 for row in pairwise):
+        raise InputError("A pairwise matrix needs rows of numbers. `pairwise_from` makes one from a list of ratings.")
     if not len(pairwise) or any(len(row) != len(pairwise) for row in pairwise):
         raise InputError(f"A pairwise matrix has rows of {[len(row) for row in pairwise]} numbers. Make it square.")
     matrix = np.asarray(pairwise, dtype=float)
@@ -47,10 +75,25 @@ def _checked(pairwise: Sequence[Sequence[float]] | NDArray[np.float64]) -> NDArr
     return matrix
 
 
-def priorities(pairwise: Sequence[Sequence[float]] | NDArray[np.float64]) -> Priorities:
-    """The weights and consistency ratio of a pairwise matrix."""
+def _weights(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.asarray((matrix / matrix.sum(axis=0)).mean(axis=1))
+
+
+def priorities(pairwise: _Matrix) -> Priorities:
+    """Weigh some items from their pairwise comparisons (eqs. 9 to 11 of the health and dispatch paper).
+
+    Parameters
+    ----------
+    pairwise
+        A square matrix whose entry i, j says how many times more important i is than j. Entry j, i is its reciprocal.
+
+    Returns
+    -------
+    Priorities
+        The items' `weights`, in the matrix's order, and its `consistency_ratio`.
+    """
     matrix = _checked(pairwise)
-    size, weights = len(matrix), (matrix / matrix.sum(axis=0)).mean(axis=1)
+    size, weights = len(matrix), _weights(matrix)
     if size < 3:
         return Priorities(weights, 0.0)
     index = (np.linalg.eigvals(matrix).real.max() - size) / (size - 1)
@@ -58,6 +101,30 @@ def priorities(pairwise: Sequence[Sequence[float]] | NDArray[np.float64]) -> Pri
 
 # %% ../../nbs/api/stats/ahp.ipynb #ee008c01
 def overall_weights(ratings: ArrayLike, criteria: ArrayLike) -> NDArray[np.float64]:
-    """The weight of each alternative, from a row of `ratings` for each and the weights of the `criteria`."""
-    under_each = [priorities(pairwise_from(column)).weights for column in np.asarray(ratings, dtype=float).T]
-    return np.asarray(np.asarray(criteria, dtype=float) @ under_each)
+    """Weigh some alternatives under several criteria (eq. 12 of the health and dispatch paper).
+
+    Parameters
+    ----------
+    ratings
+        Positive numbers, with a row for each alternative and a column for each criterion.
+    criteria
+        The criteria's weights, which sum to 1. A Series is matched to a DataFrame's columns by label.
+
+    Returns
+    -------
+    ndarray
+        A weight for each row. They sum to 1.
+    """
+    if isinstance(ratings, pd.DataFrame) and isinstance(criteria, pd.Series) and criteria.index.dtype.kind != "i":
+        if set(criteria.index) != set(ratings.columns):
+            raise InputError(
+                f"The criteria are {list(criteria.index)}, but {list(ratings)} are rated. Name them alike."
+            )
+        criteria = criteria[ratings.columns]
+    table, shares = np.asarray(ratings, dtype=float), np.asarray(criteria, dtype=float)
+    if table.ndim != 2 or shares.shape != table.shape[1:]:
+        raise InputError(
+            f"The ratings have the shape {table.shape} and the criteria {shares.shape}. Give a row of ratings for each"
+            " alternative, and a weight for each column."
+        )
+    return np.asarray(shares @ [_weights(pairwise_from(column)) for column in table.T])

@@ -8,25 +8,27 @@ __all__ = ['FORMAT_VERSION', 'MANIFEST', 'read_manifest', 'inventory', 'publish'
 # %% ../../nbs/api/store/folder.ipynb #627525c9
 import shutil
 from collections.abc import Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import cast
 from uuid import uuid4
 
 from filelock import FileLock, Timeout
 
+from ..atomic import force_to_disk, patiently
 from ..errors import InputError
-from .files import files_under, read_json, share, write_json
+from .files import damaged, files_under, read_json, share, write_json
+from .manifest import Manifest
+from .swap import ENTRIES, WORK, WORKBOOK, InUseError, finish_swap, is_half_swapped, mark_draft, swap_in
 
 # %% ../../nbs/api/store/folder.ipynb #8ec181b7
 FORMAT_VERSION = 1
 MANIFEST = "run.json"
 _INVENTORY = "data/files.json"
-_ENTRIES = ("data", "models", "tables", "turbines", "index.ipynb", "index.html", MANIFEST)
-_WORK = ".windage"
 
 
-def _manifest(folder: Path) -> dict[str, Any] | None:
+def _manifest(folder: Path) -> Manifest | None:
     """The folder's `run.json`, if it has one that windage wrote."""
     try:
         manifest = read_json(folder / MANIFEST)
@@ -39,36 +41,21 @@ def _manifest(folder: Path) -> dict[str, Any] | None:
             f"{folder} has format {manifest['format_version']}, from a newer windage "
             f"({manifest.get('package_version')}). This one reads format {FORMAT_VERSION}: upgrade windage to use it."
         )
-    return manifest if "package_version" in manifest else None
+    return cast(Manifest, manifest) if "package_version" in manifest else None
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
+def read_manifest(folder: Path) -> Manifest:
     """The `run.json` of a finished run."""
-    if (folder / _WORK / "ready").exists():
-        with FileLock(folder / _WORK / "lock"):
-            _swap_in(folder)
+    if is_half_swapped(folder):
+        with FileLock(folder / WORK / "lock"):
+            finish_swap(folder)
     if (manifest := _manifest(folder)) is None:
+        if (folder / _INVENTORY).exists():
+            raise damaged(folder / MANIFEST)
         raise InputError(f"{folder} holds no finished windage run: it has no readable {MANIFEST}. Use `windage run`.")
     return manifest
 
 # %% ../../nbs/api/store/folder.ipynb #49689ec4
-def _swap_in(folder: Path) -> None:
-    """Move `ready` into place. It can be cut short anywhere and repeated."""
-    ready, old = folder / _WORK / "ready", folder / _WORK / "old"
-    if not ready.exists():
-        return
-    old.mkdir(exist_ok=True)
-    dropped = [name for name in _ENTRIES if (ready / f"{name}.dropped").exists()]
-    for name in _ENTRIES:
-        if (ready / name).exists() or name in dropped:
-            with suppress(FileNotFoundError):
-                (folder / name).rename(old / f"{uuid4().hex}-{name}")
-            with suppress(FileNotFoundError):
-                (ready / name).rename(folder / name)
-    ready.rename(old / uuid4().hex)
-    shutil.rmtree(old, ignore_errors=True)
-
-
 def _keep_only(draft: Path, files: Collection[str]) -> None:
     for path in list(files_under(draft)):
         if path.relative_to(draft).as_posix() not in files:
@@ -79,38 +66,49 @@ def _keep_only(draft: Path, files: Collection[str]) -> None:
 
 
 def inventory(folder: Path) -> list[str]:
-    """The files of the last finished run."""
-    return list(read_json(folder / _INVENTORY)) if (folder / _INVENTORY).exists() else []
+    """The files of the last finished run; none if their list is lost."""
+    try:
+        return list(read_json(folder / _INVENTORY))
+    except (FileNotFoundError, ValueError, TypeError):
+        return []
 
 
 def _strangers(folder: Path) -> list[str]:
-    """Files among the results that windage did not write."""
-    found = [path for name in _ENTRIES for path in (folder / name, *files_under(folder / name)) if path.is_file()]
-    return sorted({path.relative_to(folder).as_posix() for path in found} - set(inventory(folder)))
+    """Files among the results that windage did not write. With no inventory, their kind has to tell."""
+    found = [path for name in ENTRIES for path in (folder / name, *files_under(folder / name)) if path.is_file()]
+    if not (own := inventory(folder)):
+        found = [path for path in found if path.suffix not in (".parquet", ".npz", ".json")]
+    return sorted({path.relative_to(folder).as_posix() for path in found} - set(own))
 
 
-def publish(folder: Path, draft: Path, files: Collection[str]) -> None:
-    """Replace the folder's results with the named `files` of `draft`."""
-    files = {*files, MANIFEST, _INVENTORY}
+def _force_all(draft: Path) -> None:
+    paths = [draft, *(path for path in draft.rglob("*") if not path.is_symlink())]
+    with ThreadPoolExecutor(8) as threads:  # a disk commits many waiting files at once
+        list(threads.map(force_to_disk, paths))
+
+
+def publish(folder: Path, draft: Path, files: Collection[str], set_aside: bool = False) -> None:
+    """Replace the folder's results with the named `files` of `draft`. The old ones are kept if `set_aside`."""
+    files, strangers = {*files, MANIFEST, _INVENTORY}, _strangers(folder)
+    if WORKBOOK in strangers and (inventory(folder) or not (folder / MANIFEST).exists()):
+        files.discard(WORKBOOK)  # the user's own, by the same name
     _keep_only(draft, files)
     write_json(draft / _INVENTORY, sorted(files))
-    for file in _strangers(folder):
-        if file not in files:
+    for file in strangers:
+        if file not in files and not Path(file).name.startswith("~$"):  # Excel's mark on a file that it has open
             share(folder / file, draft / file)
-    for name in _ENTRIES:
-        if not (draft / name).exists():
-            (draft / f"{name}.dropped").touch()
-    draft.rename(folder / _WORK / "ready")
-    _swap_in(folder)
+    mark_draft(draft, set_aside)
+    _force_all(draft)
+    swap_in(folder, draft)
 
 # %% ../../nbs/api/store/folder.ipynb #7bfbb97c
 def _check_usable(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a folder for the results.")
-    if _manifest(folder) or (folder / _INVENTORY).exists() or (folder / _WORK / "ready").exists():
+    if _manifest(folder) or (folder / _INVENTORY).exists() or (folder / WORK / "ready").exists():
         return
-    for name in _ENTRIES:
-        if (folder / name).exists():
+    for name in ENTRIES:
+        if name != WORKBOOK and (folder / name).exists():
             raise InputError(
                 f'{folder} holds "{name}", which windage did not make and would replace. Give a new or empty folder.'
             )
@@ -121,7 +119,7 @@ def _take_over_draft(work: Path) -> Path:
     draft = work / f"draft-{uuid4().hex[:8]}"
     for stale in sorted(work.glob("draft-*")):
         if (stale / "claimed").exists():
-            stale.rename(draft)
+            patiently(stale.rename, draft)
         else:
             shutil.rmtree(stale, ignore_errors=True)
     draft.mkdir(exist_ok=True)
@@ -133,23 +131,27 @@ def _take_over_draft(work: Path) -> Path:
 def drafting(folder: Path) -> Iterator[Path]:
     """Lock `folder` and give the path of its draft. Bad input leaves neither a draft nor a new folder behind."""
     _check_usable(folder)
-    work, is_new = folder / _WORK, not folder.exists()
+    work, is_new = folder / WORK, not folder.exists()
     work.mkdir(parents=True, exist_ok=True)
     try:
         lock = FileLock(work / "lock").acquire(timeout=0)
     except Timeout:
         raise InputError(f"Another windage run is writing to {folder}. Wait for it, or use another folder.") from None
-    with lock:
-        _swap_in(folder)
-        resumed = any(work.glob("draft-*"))
-        draft = _take_over_draft(work)
-        try:
-            yield draft
-        except InputError:
-            if not resumed:
-                shutil.rmtree(work if is_new else draft, ignore_errors=True)
-            if is_new:
-                with suppress(OSError):
-                    folder.rmdir()
-            raise
-        shutil.rmtree(draft, ignore_errors=True)
+    try:
+        with lock:
+            finish_swap(folder)
+            resumed = any(work.glob("draft-*"))
+            draft = _take_over_draft(work)
+            try:
+                yield draft
+            except InputError as error:
+                if not resumed and not isinstance(error, InUseError):
+                    shutil.rmtree(draft, ignore_errors=True)
+                raise
+            shutil.rmtree(draft, ignore_errors=True)
+    except InputError as error:
+        if is_new and not isinstance(error, InUseError):  # Windows cannot delete the lock while it is held
+            shutil.rmtree(work, ignore_errors=True)
+            with suppress(OSError):
+                folder.rmdir()
+        raise

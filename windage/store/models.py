@@ -11,12 +11,15 @@ from dataclasses import fields, is_dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
 import pandas as pd
 
+from .._aliases import current_address
 from ..atomic import replacing
 from ..errors import InputError
+from .files import damaged
 
 # %% ../../nbs/api/store/models.ipynb #6b3782a3
 def _encode(value: Any, arrays: dict[str, Any]) -> Any:
@@ -39,6 +42,7 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
 
 
 def _own_dataclass(module: str, name: str) -> Any:
+    module, name = current_address(module, name)
     found = getattr(import_module(module), name) if module.startswith("windage.") else None
     if not (isinstance(found, type) and is_dataclass(found) and found.__module__ == module):
         raise InputError(f"A model file names {module}.{name}, which is not one of windage's models.")
@@ -76,8 +80,13 @@ def save_model(path: Path, model: Any) -> None:
 
 def load_model(path: Path) -> Any:
     """Read what `save_model` wrote."""
-    with np.load(path, allow_pickle=False) as arrays:
-        try:
-            return _decode(json.loads(arrays["structure"].tobytes()), arrays)
-        except (ImportError, AttributeError, TypeError) as error:
-            raise InputError(f"{path} is from another version of windage. `windage update` fits it again.") from error
+    try:
+        with Path(path).open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            arrays = dict(archive)
+        structure = json.loads(arrays["structure"].tobytes())
+    except (FileNotFoundError, BadZipFile, EOFError, ValueError, KeyError) as error:
+        raise damaged(path) from error
+    try:
+        return _decode(structure, arrays)
+    except (ImportError, AttributeError, TypeError) as error:
+        raise InputError(f"{path} is from another version of windage. `windage update` fits it again.") from error

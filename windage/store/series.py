@@ -6,7 +6,8 @@
 __all__ = ['write_frame', 'within', 'read_frame', 'join', 'write_parts', 'split_parts', 'read_parts']
 
 # %% ../../nbs/api/store/series.ipynb #2027d4c4
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 
@@ -16,6 +17,7 @@ import pyarrow.parquet as pq
 
 from ..atomic import replacing
 from ..periods import Period
+from .files import damaged
 
 # %% ../../nbs/api/store/series.ipynb #ba10ced5
 _GROUP_ROWS, _MANY_GROUPS = 32_768, 30
@@ -27,7 +29,7 @@ def write_frame(path: Path, frame: pd.DataFrame) -> None:
     repeated = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
     with replacing(path) as scratch:
         options = {"use_dictionary": repeated, "store_schema": False, "write_statistics": ["time"]}
-        pq.write_table(table, scratch, row_group_size=_GROUP_ROWS, **options)
+        pq.write_table(table, scratch, row_group_size=_GROUP_ROWS, write_page_checksum=True, **options)
 
 
 def within(frame: pd.DataFrame, period: Period | None) -> pd.DataFrame:
@@ -44,9 +46,20 @@ def _groups_in(file: pq.ParquetFile, period: Period | None) -> list[int]:
     return [group for group in groups if times[group].max >= period.start and times[group].min < period.end]
 
 
+@contextmanager
+def _opened(path: Path) -> Iterator[pq.ParquetFile]:
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            yield file
+    except (pa.ArrowInvalid, OSError) as error:
+        if getattr(error, "errno", None) and not isinstance(error, FileNotFoundError):
+            raise  # Arrow's own complaints about the content have no number
+        raise damaged(path) from error
+
+
 def read_frame(path: Path, columns: Sequence[str] | None = None, period: Period | None = None) -> pd.DataFrame:
     """Read a Parquet file, or those of `columns` that it has, or its rows in `period`."""
-    with pq.ParquetFile(path) as file:
+    with _opened(path) as file:
         present = None if columns is None else [name for name in columns if name in file.schema_arrow.names]
         groups = _groups_in(file, period)
 
@@ -104,6 +117,8 @@ def _remembered(path: Path, columns: tuple[str, ...] | None, identity: tuple[int
 
 def _read_part(path: Path, columns: tuple[str, ...] | None, period: Period | None) -> pd.DataFrame:
     """Each of a turbine's peers asks for the same few columns in turn, so small files are kept in memory."""
+    if not path.exists():
+        raise damaged(path)
     about = path.stat()
     if period is None and columns is not None and about.st_size < _SMALL_BYTES:
         return _remembered(path, columns, (about.st_ino, about.st_mtime_ns))

@@ -78,11 +78,10 @@ def main():
     from windage.pipeline import stages
     from windage.pipeline.analysis import Models
     from windage.pipeline.memory import analyse
-    from windage.pipeline.plan import by_time
-    from windage.scada.record import Record
     from windage.signals import component_temperatures
     from windage.simulate.farm import simulate_farm
     from windage.simulate.faults import Fault
+    from windage.turbine.record import Record, by_time
 
     if not install_the_peer():
         print(f"pip could not install {PEER}, so this benchmark has no result.")

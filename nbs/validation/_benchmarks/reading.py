@@ -17,9 +17,9 @@ import pandas as pd
 import pyarrow as pa
 from timing import DATA, against_budget, against_peer, best_of
 
-from windage.scada.quality import flag_values
 from windage.scada.reading import read_scada, stream_scada
-from windage.scada.resampling import TEN_MINUTES
+from windage.turbine.quality import flag_values
+from windage.turbine.resampling import TEN_MINUTES
 
 NAMES = {"P_avg": "power", "Ws_avg": "wind_speed", "Ba_avg": "pitch", "Ot_avg": "ambient_temp"}
 

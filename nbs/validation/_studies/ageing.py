@@ -1,6 +1,6 @@
 """The default ageing method beside the published criteria and a plain method of bins.
 
-Run it whole, or name the parts: power, temperature, months, real, decade, healthy.
+Run it whole, or name the parts: power, temperature, months, real, decade, healthy, sound.
 """
 
 import sys
@@ -47,8 +47,11 @@ def estimates(data: pd.DataFrame, baseline: str, quantity: str, turbines: list[s
     results, rows = windage.analyse(data, baseline=baseline, only="ageing"), []
     for name in turbines:
         own = results.table("ageing", name).set_index("quantity").loc[quantity]
+        said = results.table("findings", name).query("analysis == 'ageing' and signal == @quantity")
+        told = {"finding": said["sentence"].str.contains("baseline").any(), "yearly": own["lost_mwh_per_year"] > 0}
+        told = told if quantity == "power" else {}
         if name not in (compared or turbines):
-            rows.append({"turbine": name, "method": "default", **own[["change", "low", "high", "verdict"]]})
+            rows.append({"turbine": name, "method": "default", **own[["change", "low", "high", "verdict"]], **told})
             continue
         criteria = results.table("criteria", name).set_index("criterion")
         if quantity == "power":
@@ -65,7 +68,7 @@ def estimates(data: pd.DataFrame, baseline: str, quantity: str, turbines: list[s
         verdicts = {"default, absolute": own["absolute_verdict"], "default": own["verdict"]}
         for method, (change, low, high) in methods.items():
             found = {"change": change, "low": low, "high": high, "verdict": verdicts.get(method)}
-            rows.append({"turbine": name, "method": method, **found})
+            rows.append({"turbine": name, "method": method, **found, **(told if method == "default" else {})})
     return rows
 
 
@@ -87,6 +90,11 @@ def scores(trials: pd.DataFrame, truth: float) -> pd.Series:
             "found_pct": 100 * clear.mean() if truth else np.nan,
             "verdict_pct": 100 * called.mean() if judged else np.nan,
             "sensor_pct": 100 * (trials["verdict"] == "sensor").mean() if judged else np.nan,
+            **{
+                f"{name}_pct": 100 * trials[name].astype(float).mean()
+                for name in ("finding", "yearly")
+                if name in trials
+            },
         }
     )
 
@@ -165,7 +173,7 @@ def months() -> None:
 
 def real() -> None:
     results = windage.analyse(all_channels(), baseline="2013-01-01/2016-12-31", only="ageing")
-    findings = results.table("findings").query("analysis == 'ageing'").sort_values("score", ascending=False)
+    findings = results.table("findings").query("analysis in ['ageing', 'health']").sort_values("score", ascending=False)
     save("ageing_real_findings", findings[["turbine", "signal", "level", "score", "sentence"]])
     for table in ("monthly", "load"):
         rows = results.table(f"ageing_{table}", "R80711").query("quantity.str.startswith('gearbox')")
@@ -242,7 +250,23 @@ def healthy() -> None:
     save("ageing_healthy", pd.DataFrame(rows).groupby(["years", "step"], as_index=False).sum())
 
 
+def sound() -> None:
+    """Findings on power and the anemometer, on farms with nothing planted. Each starts in another month."""
+    rows, kept = [], ["turbine", "time", "wind_speed", "power", "pitch", "wind_direction", "ambient_temp"]
+    for seed in range(311, 317):
+        made = windage.simulate_farm(8, 2.5, seed).data[kept]
+        names = sorted(made["turbine"].unique())
+        for length in (2, 5, 18):
+            start = pd.Timestamp("2020", tz="UTC") + pd.DateOffset(months=2 * seed % 12)
+            data = made[made["time"].between(start, start + pd.DateOffset(months=length), inclusive="left")]
+            for farm in (names, names[:3], names[3:6], *([name] for name in names[:6])):
+                found = windage.ageing.measure_changes(data[data["turbine"].isin(farm)]).findings
+                counts = {level: found.loc[found["level"] == level, "turbine"].nunique() for level in ("watch", "act")}
+                rows.append({"farm": len(farm), "months": length, "turbines": len(farm), **counts})
+    save("ageing_sound", pd.DataFrame(rows).groupby(["farm", "months"], as_index=False).sum())
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (power, temperature, months, real, decade, healthy)}
+    parts = {part.__name__: part for part in (power, temperature, months, real, decade, healthy, sound)}
     for name in sys.argv[1:] or parts:
         parts[name]()

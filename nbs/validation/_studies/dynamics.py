@@ -1,7 +1,7 @@
 """Naming the part that aged, on simulated turbines; and ARX forecasts of the OpenFAST runs.
 
-A batch is a fresh baseline of 720 hours followed by one day for each trial. It goes through `analyse` once, and the
-dynamics analysis then concludes once for each day as the current period.
+A batch is a fresh baseline of 720 hours followed by one day for each trial. It goes through `analyse` once, and
+`diagnose` then judges each day as the current period.
 """
 
 from dataclasses import dataclass, field, replace
@@ -11,11 +11,10 @@ import numpy as np
 import pandas as pd
 from common import DATA, save
 
-from windage.ageing.dynamics.assessment import COMPONENTS
-from windage.ageing.dynamics.shifts import TERMS
-from windage.models.arx import fit_arx, select_orders
+from windage.dynamics import PARTS, Diagnosis, diagnose
+from windage.dynamics.shifts import TERMS
+from windage.models import fit_arx, select_orders
 from windage.periods import DAY, Period
-from windage.pipeline.analyses.dynamics import ANALYSIS
 from windage.pipeline.memory import analyse
 from windage.scada.reading import read_scada
 from windage.simulate.campaign import simulate_hours
@@ -50,7 +49,7 @@ class Trial:
 
 
 def single_faults(healthy: int, each: int) -> list[Trial]:
-    return [Trial("healthy")] * healthy + [Trial(name, (name,)) for name in COMPONENTS] * each
+    return [Trial("healthy")] * healthy + [Trial(name, (name,)) for name in PARTS] * each
 
 
 REFERENCE, SMOOTH = Setting("reference"), Setting("smooth wind", time_scale_s=120)
@@ -70,9 +69,9 @@ OTHER_TURBINE = Dfig(
 )
 OTHER = Setting("other turbine", OTHER_TURBINE, step_s=2.0, lost_share=0.02, unlogged=("generator_speed",))
 HARD_CASES = [
-    *[Trial("two faults", pair) for pair in combinations(COMPONENTS, 2)] * 2,
+    *[Trial("two faults", pair) for pair in combinations(PARTS, 2)] * 2,
     *[Trial("healthy, 18% turbulence", intensity=0.18), Trial("healthy, 8% turbulence", intensity=0.08)] * 15,
-    *[Trial(f"one fault, {ti:.0%} turbulence", (name,), ti) for name in COMPONENTS for ti in (0.08, 0.18)] * 2,
+    *[Trial(f"one fault, {ti:.0%} turbulence", (name,), ti) for name in PARTS for ti in (0.08, 0.18)] * 2,
     *[Trial("anemometer 2% high", anemometer=1.02), Trial("inertia up 20%", constants={"inertia_s": 6.05})] * 5,
 ]
 BATCHES = [
@@ -95,7 +94,7 @@ def simulate(setting: Setting, trial: Trial, hours: int, start: pd.Timestamp, rn
 def signatures(setting: Setting) -> np.ndarray:
     """The mean ARX shift that each fault causes, from 96 hours whose wind and noise a healthy run shares."""
     means = []
-    for faults in [(), *zip(COMPONENTS)]:
+    for faults in [(), *zip(PARTS)]:
         data = simulate(setting, Trial("", faults), 96, START, np.random.default_rng(SEED - 1))
         means.append(analyse(data, only="dynamics").table("dynamics_hours")[list(TERMS)].mean())
     return np.array(means[1:]) - np.array(means[0])
@@ -108,7 +107,7 @@ def published(hours: pd.DataFrame, day: Period, known: np.ndarray) -> dict[str, 
     match, size = whitened @ (after.mean() - before.mean()).to_numpy(), (whitened * known).sum(axis=1)
     z = match / np.sqrt(size * (1 / len(before) + 1 / len(after)))
     best = z.argmax()
-    return {COMPONENTS[best]: SEVERITY_PCT * match[best] / size[best]} if z[best] > ALARM_Z else {}
+    return {PARTS[best]: SEVERITY_PCT * match[best] / size[best]} if z[best] > ALARM_Z else {}
 
 
 def power_curve_losses(data: pd.DataFrame) -> pd.Series:
@@ -130,15 +129,15 @@ def judged(trial: Trial, named: dict[str, float]) -> dict[str, float]:
     }
 
 
-def judged_default(trial: Trial, tables: dict[str, pd.DataFrame]) -> dict[str, float]:
+def judged_default(trial: Trial, found: Diagnosis) -> dict[str, float]:
     """The error counts every planted component that got an estimate, whether or not it was called aged."""
-    table = tables["dynamics"].set_index("component")
-    truth = pd.Series({name: SEVERITY_PCT * (name in trial.faults) for name in COMPONENTS})
+    table = found.table.set_index("component")
+    truth = pd.Series({name: SEVERITY_PCT * (name in trial.faults) for name in PARTS})
     return judged(trial, table.loc[table["verdict"] == "aged", "severity_pct"].to_dict()) | {
         "square_error": ((table["severity_pct"] - truth)[truth > 0] ** 2).mean(),
         "covered": truth.between(table["low"], table["high"])[table["low"].notna()].mean(),
         "insufficient": (table["verdict"] == "insufficient_data").any(),
-        "arx_note": tables["notes"]["note"].str.contains("ARX").any(),
+        "arx_note": any("ARX" in note for note in found.notes),
     }
 
 
@@ -148,13 +147,14 @@ def run_batch(setting: Setting, trials: list[Trial], known: np.ndarray, rng: np.
     data = pd.concat([simulate(setting, *run, rng) for run in runs], ignore_index=True)
     results, losses = analyse(data, baseline=BASELINE, only="dynamics"), power_curve_losses(data)
     hours, threshold, rows = results.table("dynamics_hours"), ALARM_Z * losses[BASELINE.holds(losses.index)].std(), []
+    own = results.turbines["DFIG"]
     for trial, day in zip(trials, days, strict=True):
-        tables = ANALYSIS.conclude(results.turbines["DFIG"], [], replace(results.settings, current=day))
+        found = diagnose(hours, own.models.own["dynamics"], own.turbine, BASELINE, day)
         loss = losses[day.start]
         methods = {
             "power curve": judged(trial, {"mechanical_power": loss} if loss > threshold else {}),
             "published": judged(trial, published(hours, day, known)),
-            "default": judged_default(trial, tables),
+            "default": judged_default(trial, found),
         }
         rows += [{"setting": setting.name, "case": trial.case, "method": name} | row for name, row in methods.items()]
     return rows

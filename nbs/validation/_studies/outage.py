@@ -1,7 +1,7 @@
 """Forecasts and outage probabilities on La Haute Borne and Kelmarsh, beside persistence and LightGBM.
 
 The product's forecasts are read from its tables and scored here, against outcomes worked out from the data alone.
-Name `la-haute-borne` or `kelmarsh` to run only that half.
+Name `la-haute-borne`, `published` or `kelmarsh` to run only that part.
 """
 
 import sys
@@ -13,15 +13,15 @@ from common import DATA, save
 from sklearn.metrics import roc_auc_score
 
 import windage
+from windage import outage
 from windage.outage.history import fit_hazard, stop_probability
-from windage.outage.timeline import Timeline, clock_of
-from windage.periods import Period
-from windage.scada.record import Record
-from windage.scada.timebase import as_times
+from windage.outage.timeline import Timeline, horizons_of
+from windage.periods import Period, as_times
 from windage.signals import component_temperatures
+from windage.turbine.record import Record
 
 STEP, HORIZONS = pd.Timedelta("10min"), (10, 60)
-SPLIT = pd.Timestamp("2017-07-01", tz="UTC")
+BASELINE, SPLIT = "2013-01-01/2017-06-30", pd.Timestamp("2017-07-01", tz="UTC")
 KEYS = ["turbine", "time", "horizon_min", "signal"]
 BINS = [0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8, 1]
 
@@ -89,25 +89,33 @@ def boosted(rows: pd.DataFrame, inputs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def la_haute_borne() -> tuple[pd.DataFrame, pd.Series]:
-    """Every method's forecasts beside the outcomes, and the baseline's rate of events by horizon."""
+def read_la_haute_borne() -> tuple[pd.DataFrame, list[str]]:
     data = windage.read_scada(DATA / "la-haute-borne" / "all-channels-2013-2018.parquet")
+    data = data.drop(columns="hub_temp")  # the protocol is for the drive train
     signals = component_temperatures(data.columns)
     data[signals] = data[signals].where(data[signals].apply(lambda column: column.between(-60, 200)))
+    return data, signals
+
+
+def la_haute_borne() -> tuple[pd.DataFrame, pd.Series]:
+    """Every method's forecasts beside the outcomes, and the baseline's rate of events by horizon."""
+    data, signals = read_la_haute_borne()
     limits = data[(data["time"] < SPLIT) & (data["power"] > 100)].groupby("turbine")[signals].quantile(0.99)
     site = {"turbines": {name: {"limits": own.to_dict()} for name, own in limits.iterrows()}}
-    results = windage.analyse(data, site, baseline="2013-01-01/2017-06-30", only="outage")
+    results = {
+        m: outage.forecast_outage(data, site=site, baseline=BASELINE, method=m) for m in ("default", "published")
+    }
     grids = {name: own.set_index("time").drop(columns="turbine").asfreq(STEP) for name, own in data.groupby("turbine")}
     rows = pd.concat([outcomes(name, grid, limits.loc[name]) for name, grid in grids.items()], ignore_index=True)
     rows = rows.assign(event=rows["peak"] >= rows["limit"], below=rows["persistence"] < rows["limit"])
     rates = rows[(rows["time"] < SPLIT) & rows["below"]].groupby("horizon_min")["event"].mean()
     inputs = pd.concat({name: tree_inputs(grid, signals) for name, grid in grids.items()})
     rows = pd.concat([boosted(part, inputs) for _, part in rows.groupby(["horizon_min", "signal"])])
-    for method, name in {"default": "forecasts", "published": "forecasts_published"}.items():
-        table = results.table(name).astype({"signal": "str", "turbine": "str", "horizon_min": int})
+    for method, result in results.items():
+        table = result.forecasts.astype({"signal": "str", "turbine": "str", "horizon_min": int})
         table = table.rename(columns={"predicted": method, "probability": f"p_{method}"})
         rows = rows.merge(table[[*KEYS, method, f"p_{method}"]], on=KEYS)
-    errors = results.table("outage_errors").query("method in ('original', 'adjusted')")
+    errors = results["published"].errors.query("method in ('original', 'adjusted')")
     errors = errors.assign(total=errors["mae"] * errors["rows"]).groupby(["horizon_min", "method"])[["rows", "total"]]
     save("outage_adjusted", errors.sum().eval("mae_k = total / rows").drop(columns="total").reset_index())
     return rows, rates
@@ -130,6 +138,42 @@ def score_temperatures(rows: pd.DataFrame, rates: pd.Series) -> None:
                 scores.append(about | {"events": event.sum(), **skill, "ratio": chance.sum() / event.sum()})
     save("outage_brier", pd.DataFrame(scores))
     save("outage_reliability", pd.concat(curves))
+
+
+def published_checks() -> None:
+    """What the paper's seasons and output layer do to its errors, and whether those errors are normal."""
+    data, signals = read_la_haute_borne()
+    variants = {
+        "a network per season": {},
+        "one network for the year": {"per_season": False},
+        "per season, log-sigmoid output": {"logistic": True},
+    }
+    results = {
+        name: outage.forecast_outage(data, baseline=BASELINE, method="published", **options)
+        for name, options in variants.items()
+    }
+    errors = pd.concat({name: result.errors for name, result in results.items()}, names=["variant"])
+    errors = errors.query("method == 'published' and signal != 'wind_speed'").eval("total = mae * rows")
+    sums = errors.groupby(["variant", "horizon_min"], sort=False)[["rows", "total"]].sum()
+    save("outage_variants", sums.eval("mae_k = total / rows").drop(columns="total").reset_index())
+    result, shapes = results["a network per season"], []
+    for signal in signals:
+        own = [outage.prediction_errors(result, signal, turbine=name).set_index("time") for name in result.records]
+        regular = [part[["error_k", "sigma_k"]].asfreq(STEP) for part in own]
+        abnormal = sum(
+            (outage.is_abnormal(part["error_k"], part["sigma_k"], 6) & part["error_k"].notna()).sum()
+            for part in regular
+        )
+        rows = pd.concat(own)
+        scaled = rows["error_k"] / rows["sigma_k"]
+        about = {
+            "signal": signal,
+            "rows": len(rows),
+            "mean_k": rows["error_k"].mean(),
+            "excess_kurtosis": scaled.kurt(),
+        }
+        shapes.append(about | {"invalid_pct": 100 * rows["invalid"].mean(), "abnormal_pct": 100 * abnormal / len(rows)})
+    save("outage_normality", pd.DataFrame(shapes))
 
 
 # Kelmarsh
@@ -186,7 +230,7 @@ def without_neighbours(results) -> pd.DataFrame:
 
     def timeline(one, span: Period) -> Timeline:
         record = Record.clean(one.turbine, span, nothing, one.log[one.log["start"] < span.end])
-        return Timeline.of(record, clock_of(one.turbine, [60]))
+        return Timeline.of(record, horizons_of(one.turbine, [60]))
 
     hazard, parts = fit_hazard([timeline(one, baseline) for one in results.turbines.values()]), []
     for name, one in results.turbines.items():
@@ -249,9 +293,11 @@ def with_wind(log: pd.DataFrame) -> None:
 
 
 if __name__ == "__main__":
-    farms = sys.argv[1:] or ["la-haute-borne", "kelmarsh"]
+    farms = sys.argv[1:] or ["la-haute-borne", "published", "kelmarsh"]
     if "la-haute-borne" in farms:
         score_temperatures(*la_haute_borne())
+    if "published" in farms:
+        published_checks()
     if "kelmarsh" in farms:
         kelmarsh = windage.read_status(DATA / "kelmarsh" / "status-2016-2021.csv.gz")
         from_the_log(kelmarsh)

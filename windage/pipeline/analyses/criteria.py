@@ -9,34 +9,39 @@ __all__ = ['ANALYSIS', 'AgeingCriteria']
 from collections.abc import Sequence
 
 from ...ageing.criteria import assess_criteria
-from ...ageing.samples import CRITERIA, criteria_samples
-from ..analysis import Analysis, Frames, Models, Scored, Settings, notes_table
-from ...scada.record import Record
-from ...signals import label
+from ...ageing.custom import _BUILT_IN, Criterion, checked_criteria
+from ...ageing.samples import criteria_samples
+from ...findings import notes_table
+from ..analysis import Analysis, Frames, Models, Scored, Settings
+from ...turbine.record import Record
 
 # %% ../../../nbs/api/pipeline/analyses/criteria.ipynb #f6dd81d5
 _COLUMNS = ("turbine", "criterion", "benchmark", "current", "ratio", "low", "high", "note")
 
 
 class AgeingCriteria(Analysis):
+    """The four published criteria, and a researcher's own `criteria` beside them."""
+
     name = "criteria"
     public = {"criteria.csv": _COLUMNS, "criteria_variants.csv": _COLUMNS}
 
+    def __init__(self, criteria: Sequence[Criterion] = ()) -> None:
+        self.criteria = checked_criteria(criteria)
+
     def score(self, record: Record, models: Models, scored: Frames, settings: Settings) -> Frames:
-        return {"criteria_samples": criteria_samples(record)}
+        return {"criteria_samples": criteria_samples(record, self.criteria)}
 
     def conclude(self, own: Scored, peers: Sequence[Scored], settings: Settings) -> Frames:
-        samples = own.series("criteria_samples")
-        found = assess_criteria(samples, own.turbine, settings.baseline, settings.current, settings.site.weights)
-        failed = found.table[found.table["criterion"].isin(CRITERIA) & found.table["ratio"].isna()]
-        names = ", ".join(map(label, failed["criterion"]))
-        notes = [f"Published criteria that could not be computed: {names}. criteria.csv says why."] if names else []
+        samples, periods = own.series("criteria_samples"), (settings.baseline, settings.current)
+        if len(samples):  # a folder may still hold the samples of a criterion that was given to an earlier run
+            samples = samples[samples["quantity"].isin([*_BUILT_IN, *(one.name for one in self.criteria)])]
+        found = assess_criteria(samples, own.turbine, *periods, settings.site.weights, criteria=self.criteria)
         return {
             "criteria": found.table,
             "criteria_variants": found.variants,
             "criteria_densities": found.densities,
             "criteria_course": found.course,
-            "notes": notes_table(self.name, notes),
+            "notes": notes_table(self.name, found.notes()),
         }
 
 

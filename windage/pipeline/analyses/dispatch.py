@@ -6,17 +6,30 @@
 __all__ = ['ANALYSIS', 'Dispatch']
 
 # %% ../../../nbs/api/pipeline/analyses/dispatch.ipynb #2027d4c4
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from ...dispatch.demand import parse_demand
-from ...dispatch.farm import Member, available_power, dispatch_farm
+from ...dispatch.demand import coverage_notes, parse_demand
+from windage.dispatch.farm import (
+    Member,
+    available_rows,
+    cap_notes,
+    curve_notes,
+    dispatch_farm,
+    published_farm,
+    upper_limits,
+)
+from ...dispatch.modes import WeibullCurve, weibull_curve_of
+from ...findings import notes_table
+from ...health.fault_degree import degree_history
+from ...health.ranking import Stakes, stacked, weight_history
 from ...outage.timeline import nearest_horizon
 from ...periods import Period
-from ..analysis import Analysis, Frames, Models, Scored, Settings, notes_table
-from ...scada.record import Record, Turbine
+from ..analysis import LOOKBACK, Analysis, Frames, Models, Scored, Settings
+from ..plan import scored_record
 from ...site import Site
+from ...turbine.record import Record, Turbine, by_time, forced_starts
 
 # %% ../../../nbs/api/pipeline/analyses/dispatch.ipynb #329bc249
 def _risk(one: Scored, period: Period) -> pd.DataFrame:
@@ -25,32 +38,57 @@ def _risk(one: Scored, period: Period) -> pd.DataFrame:
     return outage if outage.empty else nearest_horizon(outage)
 
 
-def _limits(turbine: Turbine) -> dict[str, float]:
-    return {name: limit.upper for name, limit in turbine.settings.limits.items() if limit.upper is not None}
+def _available(one: Scored, period: Period, baseline: Period) -> pd.DataFrame:
+    """A folder that was scored without the Weibull curve gets it here, from its stored rows."""
+    rows = one.series("dispatch_available", period=period)
+    if rows.empty or "weibull_kw" in rows:
+        return rows
+    raw = by_time(one.series("scada", period=Period(period.start - LOOKBACK, period.end)))
+    grid, ratings = scored_record(one, raw, forced_starts([]), period, baseline).as_read.grid, one.turbine.ratings
+    return rows.join(
+        available_rows(grid, ratings, weibull_curve_of(ratings)).set_index("time")["weibull_kw"], on="time"
+    )
 
 
-def _member(one: Scored, period: Period) -> Member:
+def _weights(farm: Sequence[Scored], period: Period, settings: Settings) -> pd.DataFrame:
+    """The published weights over `period`, from the days that were graded before its end."""
+    graded = Period(settings.baseline.end, max(settings.baseline.end, period.end))
+    tables = {
+        one.turbine.name: {
+            "history": degree_history(one.series("health_published", period=graded), one.turbine.grid_step)
+        }
+        for one in farm
+    }
+    return weight_history(stacked(tables, "history"), Stakes.of(settings.site), period)
+
+
+def _member(one: Scored, period: Period, baseline: Period) -> Member:
     turbine, thermal = one.turbine, one.models.own.get("thermal")
     reach = Period(period.start - turbine.grid_step, period.end)
     return Member(
         turbine.name,
         turbine.ratings.rated_power_kw or 1,
         turbine.grid_step,
-        one.series("dispatch_available", period=reach),
+        _available(one, reach, baseline),
         turbine.settings.minimum_load_kw,
         one.table("health_states"),
         _risk(one, reach),
         thermal.curves if thermal else {},
-        _limits(turbine),
+        upper_limits(turbine),
     )
 
 # %% ../../../nbs/api/pipeline/analyses/dispatch.ipynb #81dcd064
+_SETPOINTS = ("time", "turbine", "available_kw", "setpoint_kw", "demand_kw", "shortfall_kw")
+
+
 class Dispatch(Analysis):
     name = "dispatch"
+    as_read = True
     needs = ("health",)
     public = {
-        "dispatch.parquet": ("time", "turbine", "available_kw", "setpoint_kw", "demand_kw", "shortfall_kw"),
+        "dispatch.parquet": _SETPOINTS,
         "dispatch_daily.parquet": ("time", "turbine", "available_mwh", "dispatched_mwh", "proportional_mwh"),
+        "published_dispatch.parquet": _SETPOINTS,
     }
 
     def check(self, site: Site) -> None:
@@ -61,31 +99,33 @@ class Dispatch(Analysis):
             return "It is left out of the dispatch, which needs its power."
         return None
 
+    def fit(self, baseline: Record, fitted: Mapping[str, object], settings: Settings) -> WeibullCurve | None:
+        return weibull_curve_of(baseline.turbine.ratings)
+
     def score(self, record: Record, models: Models, scored: Frames, settings: Settings) -> Frames:
         grid = record.grid[record.grid.index >= settings.baseline.end]
-        rows = grid.reindex(columns=["ambient_temp"]).assign(available_kw=available_power(grid, record.turbine.ratings))
-        return {"dispatch_available": rows.dropna(subset="available_kw").astype("float32").reset_index()}
+        return {"dispatch_available": available_rows(grid, record.turbine.ratings, models.own.get(self.name))}
 
     def conclude(self, own: Scored, peers: Sequence[Scored], settings: Settings) -> Frames:
-        thermal = own.models.own.get("thermal")
-        if settings.site.dispatch.thermal_cap and not _limits(own.turbine).keys() & (thermal.curves if thermal else ()):
-            note = "The thermal cap does nothing here: no modelled temperature has an upper limit in the site file."
-            return {"notes": notes_table(self.name, [note])}
-        return {}
+        thermal, chosen = own.models.own.get("thermal"), settings.site.dispatch
+        notes = cap_notes(own.turbine, thermal.curves if thermal else {}) if chosen.thermal_cap else []
+        if not self.obstacle(own.turbine, has_log=False):
+            notes += curve_notes(own.models.own.get(self.name))
+        return {"notes": notes_table(self.name, notes)} if notes else {}
 
     def conclude_farm(self, farm: Sequence[Scored], settings: Settings) -> Frames:
-        amount = parse_demand(settings.site.dispatch.demand, settings.site).amount
-        if isinstance(amount, pd.Series):
-            first, last = amount.index[0], amount.index[-1]
-            if first > settings.baseline.end or (len(amount) > 1 and any(one.span.end > last for one in farm)):
-                note = f"The demand file covers only {Period(first, last)} (UTC). At other times the farm runs free."
-                return {"notes": notes_table(self.name, [note])}
-        return {}
+        demand = parse_demand(settings.site.dispatch.demand, settings.site)
+        notes = coverage_notes(demand, Period(settings.baseline.end, max(one.span.end for one in farm)))
+        return {"notes": notes_table(self.name, notes)} if notes else {}
 
     def score_farm(self, farm: Sequence[Scored], period: Period, settings: Settings) -> Frames:
-        chosen, members = settings.site.dispatch, [_member(one, period) for one in farm]
-        frames = dispatch_farm(members, period, parse_demand(chosen.demand, settings.site), chosen.thermal_cap)
-        return dict(zip(("dispatch", "dispatch_daily"), frames, strict=True)) if frames else {}
+        chosen, members = settings.site.dispatch, [_member(one, period, settings.baseline) for one in farm]
+        demand = parse_demand(chosen.demand, settings.site)
+        if not (default := dispatch_farm(members, period, demand, chosen.thermal_cap)):
+            return {}
+        frames = dict(zip(("dispatch", "dispatch_daily"), default, strict=True))
+        published = published_farm(members, period, demand, _weights(farm, period, settings), gains=False)
+        return frames | {"published_dispatch": published[0]} if published else frames
 
 
 ANALYSIS = Dispatch()

@@ -7,193 +7,16 @@ __all__ = ['ANALYSIS', 'Dynamics']
 
 # %% ../../../nbs/api/pipeline/analyses/dynamics.ipynb #5b499292
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from windage.ageing.dynamics.assessment import (
-    COMPONENTS,
-    Gauges,
-    Severity,
-    component_sums,
-    learn_gauges,
-    least_severity,
-    missing_signals,
-    read_gauge,
-    severity,
-    severity_trend,
-    summarise_hours,
-)
-from ...ageing.dynamics.hours import SLOWEST_STEP
-from ...ageing.dynamics.pitch_rate import PitchRateGauge
-from ...ageing.dynamics.shifts import coefficient_shifts, unexplained_shift
-from ...models.lags import Floats
-from ..analysis import Analysis, Finding, Frames, Models, Scored, Settings, findings_table, notes_table
-from ...scada.record import Record, Turbine
-from ...scada.stops import repairs
-from ...signals import label
-from ...store.series import join
+from ...dynamics.assessment import Gauges, learn_gauges, summarise_hours
+from ...dynamics.diagnosis import diagnose, obstacle
+from ...findings import findings_table, notes_table
+from ..analysis import Analysis, Frames, Models, Scored, Settings
+from ...turbine.record import Record, Turbine
+from ...turbine.stops import repairs
 
 # %% ../../../nbs/api/pipeline/analyses/dynamics.ipynb #a7cb14f0
-@dataclass(frozen=True)
-class _Part:
-    """How a component is reported. A repair of any of its `hardware` restarts its baseline; the first is blamed."""
-
-    hardware: tuple[str, ...]
-    signal: str
-    unit: str
-    exercise: str
-    meaning: str
-
-
-_PARTS = {
-    "mechanical_power": _Part(
-        ("rotor", "anemometer", "gearbox"),
-        "power",
-        "share of baseline",
-        "at part load and fine pitch",
-        "That share of the energy below rated wind is lost, unless the anemometer has drifted: check it first.",
-    ),
-    "pitch_rate": _Part(
-        ("pitch", "hydraulic"),
-        "pitch",
-        "°/s",
-        "with gusts that drive the pitch to its rate limit",
-        "A slower pitch lets gusts overspeed the rotor; check the pitch drives and blade bearings.",
-    ),
-    "pitch_gain": _Part(
-        ("pitch", "hydraulic"),
-        "pitch",
-        "°/rpm",
-        "above rated wind with the pitch moving",
-        "The rotor's speed is held less tightly; check whether the controller was retuned.",
-    ),
-    "magnetising_inductance": _Part(
-        ("generator", "converter"),
-        "rotor_current",
-        "1/A",
-        "over a range of loads",
-        "The rotor draws more current for the same torque; check the windings and the current sensor.",
-    ),
-}
-_ACT_PCT = 5.0
-_UNEXPLAINED = 4.0
-
-# %% ../../../nbs/api/pipeline/analyses/dynamics.ipynb #09072524
-@dataclass(frozen=True, eq=False)
-class _Outcome:
-    found: Severity = Severity()
-    note: str = ""
-    details: dict[str, float] = field(default_factory=dict)
-    evidence: Frames = field(default_factory=dict)
-
-
-def _periods(
-    hours: pd.DataFrame, settings: Settings, repaired: pd.Timestamp | None
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    before, after = (hours[period.holds(hours["time"])] for period in (settings.baseline, settings.current))
-    if repaired is None:
-        return before, after
-    since = hours[(hours["time"] >= repaired) & (hours["time"] < settings.current.end)]
-    count = min(len(before), len(since) // 2)
-    return since.iloc[:count], after[after["time"].isin(since["time"].iloc[count:])]
-
-
-def _last_repair(own: Scored, component: str, settings: Settings) -> pd.Timestamp | None:
-    work = repairs(own.log, settings.site, own.turbine.name)
-    times = work.loc[work["component"].isin(_PARTS[component].hardware), "time"]
-    times = times[(times > settings.baseline.start) & (times < settings.current.end)]
-    return times.max() if len(times) else None
-
-
-def _pitch_speeds(gauge: PitchRateGauge, sums: Sequence[Floats]) -> Frames:
-    counts = [of_period[:, 1:].sum(axis=0) for of_period in sums]
-    if not all(count.any() for count in counts):
-        return {}
-    shares = {
-        name: 100 * count / count.sum() for name, count in zip(("baseline_pct", "current_pct"), counts, strict=True)
-    }
-    return {"dynamics_pitch_speeds": pd.DataFrame({"speed_deg_s": gauge.speeds_deg_s, **shares})}
-
-
-def _assess(own: Scored, hours: pd.DataFrame, component: str, settings: Settings) -> _Outcome:
-    if missing := missing_signals(own.turbine, component):
-        return _Outcome(note=f"It needs {' and '.join(map(label, missing))}, which the baseline does not have.")
-    gauges, exercise = own.models.own.get(Dynamics.name, Gauges()), _PARTS[component].exercise
-    if hours.empty or (gauge := gauges.learnt().get(component)) is None:
-        return _Outcome(note=f"The baseline has too few hours {exercise}.")
-    repaired = _last_repair(own, component, settings)
-    periods = _periods(hours, settings, repaired)
-    restart = "" if repaired is None else f"Its baseline restarts with the repair of {repaired:%Y-%m-%d}."
-    sums = [component_sums(period, component) for period in periods]
-    evidence = _pitch_speeds(gauge, sums) if isinstance(gauge, PitchRateGauge) else {}
-    before, after = (read_gauge(gauge, of_period) for of_period in sums)
-    if isinstance(gauge, PitchRateGauge) and before is None and after is not None:
-        found = least_severity(gauge, sums[0], after)
-        if found.verdict == "aged":
-            note = f"The baseline never reached its limit, so the loss is at least this large. {restart}"
-            return _Outcome(found, note.strip(), {"current": after.level, "current_hours": after.hours}, evidence)
-    if before is None or after is None:
-        note = f"The {'baseline' if before is None else 'current period'} has too few hours {exercise}. {restart}"
-        return _Outcome(note=note.strip(), evidence=evidence)
-    found, note = severity(before, after), ""
-    if found.verdict == "insufficient_data":
-        note = f"Only a loss above {found.detectable_pct:.0f}% would have shown; it needs more hours {exercise}."
-    elif found.severity_pct < -found.detectable_pct:
-        note = f"It is up by {-found.severity_pct:.1f}%, which ageing does not do: suspect a sensor or a new setting."
-    between = hours[(hours["time"] >= settings.baseline.end) & (hours["time"] < settings.current.start)]
-    young, now = _periods(hours, settings, None)
-    trend = join([severity_trend(gauge, stretch, component, before) for stretch in (young, between, now)])
-    details = {"baseline": before.level, "current": after.level}
-    details |= {"baseline_hours": before.hours, "current_hours": after.hours}
-    evidence["dynamics_trend"] = trend.assign(component=component)
-    return _Outcome(found, f"{note} {restart}".strip(), details, evidence)
-
-# %% ../../../nbs/api/pipeline/analyses/dynamics.ipynb #3d1495fa
-def _table(outcomes: Mapping[str, _Outcome]) -> pd.DataFrame:
-    unknown = dict.fromkeys(("baseline", "current", "baseline_hours", "current_hours"), np.nan)
-    return pd.DataFrame(
-        {"component": name, **vars(one.found), **unknown, **one.details, "unit": _PARTS[name].unit, "note": one.note}
-        for name, one in outcomes.items()
-    )
-
-
-def _finding(component: str, found: Severity) -> Finding:
-    part, level = _PARTS[component], "act" if found.low >= _ACT_PCT else "watch"
-    size = f"{found.severity_pct:.1f}% below the baseline (95% interval {found.low:.1f} to {found.high:.1f}%)"
-    sentence = f"The {label(component)} is {size}. {part.meaning}"
-    return Finding(
-        Dynamics.name, part.hardware[0], part.signal, level, found.severity_pct / found.detectable_pct, sentence
-    )
-
-
-def _notes(outcomes: Mapping[str, _Outcome], arx_shift: float) -> list[str]:
-    notes = [
-        f"{label(name).capitalize()}: {one.note[0].lower()}{one.note[1:]}" for name, one in outcomes.items() if one.note
-    ]
-    verdicts = {name: one.found.verdict for name, one in outcomes.items()}
-    if verdicts["mechanical_power"] != "insufficient_data":
-        notes.append("An anemometer that drifts 1% high reads as a loss of 3% in mechanical power.")
-    if arx_shift > _UNEXPLAINED and "aged" not in verdicts.values():
-        notes.append(
-            "The ARX model from wind to power has moved more than the weather explains, though no component was found "
-            "aged. Look for a change in the rotor's mass, the torque control or a sensor."
-        )
-    if set(verdicts.values()) != {"insufficient_data"}:
-        notes.append("The dynamics method has been validated on simulated turbines only.")
-    return notes
-
-
-def _in_words(step: pd.Timedelta) -> str:
-    seconds = step.total_seconds()
-    size, unit = next(
-        pair for pair in ((86_400, "day"), (3600, "hour"), (60, "minute"), (1, "second")) if seconds >= pair[0]
-    )
-    return f"{seconds / size:g} {unit}{'' if seconds == size else 's'}"
-
-# %% ../../../nbs/api/pipeline/analyses/dynamics.ipynb #0e8815ea
 class Dynamics(Analysis):
     name = "dynamics"
     public = {
@@ -202,13 +25,7 @@ class Dynamics(Analysis):
     }
 
     def obstacle(self, turbine: Turbine, has_log: bool) -> str | None:
-        wanted = (
-            "Naming the part that aged needs wind, power, speed, pitch and rotor current about once a second, and at "
-            f"least every {_in_words(SLOWEST_STEP)}"
-        )
-        if turbine.signals and turbine.step > SLOWEST_STEP:
-            return f"{wanted}; these rows are {_in_words(turbine.step)} apart."
-        return f"{wanted}; this turbine has no power signal." if turbine.lacks("power") else None
+        return obstacle(turbine)
 
     def fit(self, baseline: Record, fitted: Mapping[str, Any], settings: Settings) -> Gauges:
         return learn_gauges(baseline)
@@ -218,21 +35,19 @@ class Dynamics(Analysis):
         return {"dynamics_hours": hours} if len(hours) else {}
 
     def conclude(self, own: Scored, peers: Sequence[Scored], settings: Settings) -> Frames:
-        if obstacle := self.obstacle(own.turbine, not own.log.empty):
-            return {"dynamics": _table(dict.fromkeys(COMPONENTS, _Outcome(note=obstacle)))}
-        hours = own.series("dynamics_hours")
-        outcomes = {component: _assess(own, hours, component, settings) for component in COMPONENTS}
-        periods = _periods(hours, settings, None) if len(hours) else (hours, hours)
-        aged = [_finding(name, one.found) for name, one in outcomes.items() if one.found.verdict == "aged"]
-        tables = {
-            "dynamics": _table(outcomes),
-            "dynamics_arx": coefficient_shifts(*periods),
-            "findings": findings_table(aged),
-            "notes": notes_table(self.name, _notes(outcomes, unexplained_shift(*periods))),
+        gauges, work = own.models.own.get(self.name, Gauges()), repairs(own.log, settings.site, own.turbine.name)
+        found = diagnose(own.series("dynamics_hours"), gauges, own.turbine, settings.baseline, settings.current, work)
+        tables = {"dynamics": found.table.drop(columns="turbine")}
+        if obstacle(own.turbine):
+            return tables
+        evidence = {"dynamics_pitch_speeds": found.pitch_speeds, "dynamics_trend": found.trend}
+        return tables | {
+            "dynamics_arx": found.shifts,
+            "findings": findings_table(found.findings),
+            "past_findings": findings_table(found.past_findings),
+            "notes": notes_table(self.name, found.notes),
+            **{name: table for name, table in evidence.items() if len(table)},
         }
-        for name in sorted({name for one in outcomes.values() for name in one.evidence}):
-            tables[name] = join([one.evidence[name] for one in outcomes.values() if name in one.evidence])
-        return tables
 
 
 ANALYSIS = Dynamics()

@@ -7,112 +7,35 @@ __all__ = ['ANALYSIS', 'Health']
 
 # %% ../../../nbs/api/pipeline/analyses/health.ipynb #5b499292
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ...health.alarms import known_states, raise_alarms
-from ...health.diagnosis import Circumstances, alarm_sentence, alarm_table, weekly_means
-from ...health.evidence import LEARNING_DAYS, Evidence, by_day, peer_part, usable_residuals, weigh_evidence
-from windage.health.fault_degree import (
-    INPUTS,
-    RMSE_GATE,
-    PublishedModel,
-    daily_degrees,
-    fit_published,
-    published_degrees,
-    published_episodes,
-    threshold_table,
+from ...findings import notes_table
+from ...health.fault_degree import FaultDegreeModel
+from ...health.grading import fit_baseline, grade_days, grade_turbine
+from ...health.judging import ThermalDays, judge_turbine
+from windage.health.ranking import (
+    RANKING_COLUMNS,
+    Stakes,
+    criteria_notes,
+    criteria_table,
+    published_ranking,
+    rank_by_severity,
 )
-from ...health.ranking import Stakes, component_states, published_weights, rank_by_severity, ranked, with_severity
-from ...periods import DAY, Period
-from ..analysis import Analysis, Finding, Frames, Models, Scored, Settings, findings_table, notes_table
-from ...scada.record import Record
-from ...scada.stops import repairs
-from ...signals import component_of, component_temperatures, label
+from ...periods import Period
+from .thermal import levels_of
+from ..analysis import Analysis, Frames, Models, Scored, Settings
+from ...turbine.record import Record
 
 # %% ../../../nbs/api/pipeline/analyses/health.ipynb #58644e37
-def _evidence(
-    own: Scored, peers: Sequence[Scored], daily: pd.DataFrame, work: list[tuple[pd.Timestamp, str]], settings: Settings
-) -> tuple[Evidence, Circumstances]:
-    signals, step = own.models.own["thermal"].signals, own.turbine.grid_step
-    days = pd.date_range(daily["time"].iloc[0], daily["time"].iloc[-1], unit="us")
-    residual = usable_residuals(daily, days, signals, step)
-    residual.loc[days + DAY > max(one.span.end for one in (own, *peers))] = np.nan
-    theirs = [peer.series("thermal_daily", ["signal", "residual_k", "rows"]) for peer in peers]
-    common = peer_part(residual, [usable_residuals(one, days, signals, step) for one in theirs if len(one)])
-    load, rows, peak = by_day(daily, ["load", "rows", "peak"], days, signals)
-    (resting,) = by_day(own.series("thermal_resting"), ["residual_k"], days, signals)
-    evidence = weigh_evidence(residual, common, load * rows, settings.baseline.end, work)
-    return evidence, Circumstances(load, peak, resting, common)
-
-
-def _findings(alarms: pd.DataFrame, components: pd.DataFrame) -> list[Finding]:
-    degrees, findings = components.set_index("component")["fault_degree"], []
-    for _, alarm in alarms[alarms["end"].isna()].iterrows():
-        level = "act" if degrees[alarm["component"]] == "faulty" or alarm["margin_k"] < 3 else "watch"
-        score = alarm["latest_k"] / alarm["threshold_k"]
-        findings.append(Finding("health", alarm["component"], alarm["signal"], level, score, alarm_sentence(alarm)))
-    return findings
-
-
-def _default(own: Scored, peers: Sequence[Scored], settings: Settings) -> tuple[Frames, list[str]]:
-    signals, first = component_temperatures(own.turbine.signals), settings.baseline.start.floor("D")
-    daily = own.series("thermal_daily", period=Period(first, max(first, own.span.end)))
-    if daily.empty:
-        return {"health_components": component_states(signals)}, []
-    repaired = repairs(own.log, settings.site, own.turbine.name)
-    work = list(zip(repaired["time"], repaired["component"], strict=True))
-    evidence, around = _evidence(own, peers, daily, work, settings)
-    (surge_h,) = by_day(daily, ["surge_h"], pd.DatetimeIndex(around.load.index), list(around.load.columns))
-    raised = raise_alarms(evidence, surge_h, settings.baseline.end, work)
-    states = known_states(raised, evidence, around.load)
-    states = with_severity(
-        states.assign(component=states["signal"].map(component_of).astype("str")), Stakes.of(settings.site)
-    )
-    alarms = alarm_table(raised, states, evidence, around, own.turbine.settings.limits)
-    since = max([settings.baseline.end, max(one.span.end for one in (own, *peers)) - 30 * DAY])
-    components = component_states(signals, states, evidence.latest(since, work))
-    notes = []
-    if unknown := components.loc[components["fault_degree"] == "unknown", "component"].tolist():
-        notes.append(
-            f"The health of the {', '.join(map(label, unknown))} is unknown. It takes three whole days of production"
-            f" in the last 30, after the baseline and after the {LEARNING_DAYS} days that follow a repair."
-        )
-    if around.common.isna().all(axis=None):
-        notes.append("With no other turbine to compare with, alarms rest on the turbine's own residuals.")
-    tables = {"alarms": alarms, "health_components": components, "health_states": states}
-    findings = findings_table(_findings(alarms, components))
-    return tables | {"health_weekly": weekly_means(evidence, around), "findings": findings}, notes
-
-# %% ../../../nbs/api/pipeline/analyses/health.ipynb #13f4caab
-def _producing(record: Record) -> pd.DataFrame:
-    grid = record.grid
-    return grid.loc[grid["normal"], grid.columns.intersection([*INPUTS, *component_temperatures(grid.columns)])]
-
-
-def _published_model(models: Models) -> PublishedModel | None:
-    model: PublishedModel | None = models.pooled.get("health") or models.own.get("health")
+def _published_model(models: Models) -> FaultDegreeModel | None:
+    model: FaultDegreeModel | None = models.pooled.get("health") or models.own.get("health")
     return model
 
 
-def _published(own: Scored, settings: Settings) -> tuple[Frames, list[str]]:
-    model, signals = _published_model(own.models), component_temperatures(own.turbine.signals)
-    after = Period(settings.baseline.end, max(settings.baseline.end, own.span.end))
-    daily = own.series("health_published", period=after)
-    tables, notes = {"health_published_components": published_degrees(signals, daily)}, []
-    if model is None or own.turbine.lacks(*INPUTS):
-        need = "64 producing rows in the baseline with wind speed, ambient temperature and power"
-        return tables, [f"The published fault degree needs {need}."] if signals else []
-    thresholds = threshold_table(model)
-    if failed := thresholds.loc[thresholds["scaled_rmse"] >= RMSE_GATE, "signal"].tolist():
-        notes.append(f"The published model fails its own RMSE test for {', '.join(map(label, failed))}.")
-    episodes = {"published_alarms": published_episodes(daily)} if len(daily) else {}
-    return tables | episodes | {"published_thresholds": thresholds}, notes
-
-# %% ../../../nbs/api/pipeline/analyses/health.ipynb #f7a5f00c
-_STATE = ("turbine", "component", "fault_degree", "weight", "rank")
+def _thermal_days(own: Scored, peers: Sequence[Scored]) -> ThermalDays:
+    daily, resting = own.series("thermal_daily", ["signal", "surge_h", "peak"]), own.series("thermal_resting")
+    return ThermalDays(levels_of(own), daily, resting, max(one.span.end for one in (own, *peers)))
 
 
 def _gathered(farm: Sequence[Scored], name: str) -> pd.DataFrame | None:
@@ -125,25 +48,29 @@ class Health(Analysis):
     needs = ("thermal",)
     public = {
         "alarms.csv": ("turbine", "component", "signal", "start", "end", "excess_k"),
-        "health.csv": _STATE,
+        "health.csv": RANKING_COLUMNS,
         "published_alarms.csv": ("turbine", "signal", "first_day", "last_day", "highest_k", "faulty_rows"),
-        "published_health.csv": _STATE,
+        "published_health.csv": RANKING_COLUMNS,
         "published_thresholds.csv": ("turbine", "signal", "rmse_k", "scaled_rmse", "sub_healthy_k", "faulty_k"),
     }
 
-    def fit_pool(self, baselines: Sequence[Record], settings: Settings) -> PublishedModel | None:
+    def fit_pool(self, baselines: Sequence[Record], settings: Settings) -> FaultDegreeModel | None:
         chosen = [record for record in baselines if record.turbine.name == settings.site.health.reference_turbine]
         return self.fit(chosen[0], {}, settings) if chosen else None
 
-    def fit(self, baseline: Record, fitted: Mapping[str, Any], settings: Settings) -> PublishedModel | None:
-        return fit_published(_producing(baseline)) if component_temperatures(baseline.turbine.signals) else None
+    def fit(self, baseline: Record, fitted: Mapping[str, object], settings: Settings) -> FaultDegreeModel | None:
+        return fit_baseline(baseline)
 
     def score(self, record: Record, models: Models, scored: Frames, settings: Settings) -> Frames:
         model = _published_model(models)
-        return {"health_published": daily_degrees(model, _producing(record))} if model else {}
+        return {"health_published": grade_days(model, record)} if model else {}
 
     def conclude(self, own: Scored, peers: Sequence[Scored], settings: Settings) -> Frames:
-        (default, notes), (published, more_notes) = _default(own, peers, settings), _published(own, settings)
+        baseline, model = settings.baseline, _published_model(own.models)
+        days = _thermal_days(own, peers)
+        default, notes = judge_turbine(own.turbine, days, own.log, settings.site, baseline)
+        graded = own.series("health_published", period=Period(baseline.end, max(baseline.end, own.span.end)))
+        published, more_notes = grade_turbine(own.turbine, model, graded)
         return default | published | {"notes": notes_table(self.name, notes + more_notes)}
 
     def conclude_farm(self, farm: Sequence[Scored], settings: Settings) -> Frames:
@@ -151,18 +78,10 @@ class Health(Analysis):
         if (components := _gathered(farm, "health_components")) is not None:
             tables["health"] = rank_by_severity(components)
         if (published := _gathered(farm, "health_published_components")) is not None:
-            tables["published_health"] = ranked(published, published_weights(published, stakes), "nearness")
-        ratio = stakes.criteria.consistency_ratio
-        names = ["fault_degree", "downtime", "repair_cost"]
-        tables["health_criteria"] = pd.DataFrame(
-            {"criterion": names, "weight": stakes.criteria.weights, "consistency_ratio": ratio}
-        )
-        if settings.site.health.pairwise:
-            advice = (
-                "which is acceptable" if ratio <= 0.1 else "so its judgements contradict each other: keep it under 0.1"
-            )
-            note = f"The site file's pairwise matrix has a consistency ratio of {ratio:.2f}, {advice}."
-            tables["notes"] = notes_table(self.name, [note])
+            tables["published_health"] = published_ranking(published, stakes)
+        tables["health_criteria"] = criteria_table(stakes)
+        if notes := criteria_notes(settings.site):
+            tables["notes"] = notes_table(self.name, notes)
         return tables
 
 

@@ -6,121 +6,29 @@
 __all__ = ['ANALYSIS', 'Outage']
 
 # %% ../../../nbs/api/pipeline/analyses/outage.ipynb #7bfab4bb
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from ...outage.assessment import Own, Pool, Shared, assess, fit_own, fit_shared
-from ...outage.relays import is_temperature, temperatures_of, timed_limits
+from ...findings import notes_table
+from ...outage.assessment import PooledModelsByStep, TurbineModels, assess, fit_pooled_models, fit_turbine_models
+from ...outage.conclusions import outage_notes, outage_obstacle, outage_tables
 from ...outage.risk import farm_loss
-from ...outage.skill import error_table, reliability_table, skill_table, weekly_scores
-from ...outage.timeline import clock_of, has_rows, nearest_horizon
-from ...periods import DAY, Period
-from ..analysis import Analysis, Finding, Frames, Models, Scored, Settings, findings_table, notes_table
-from ...scada.record import Record, Turbine
-from ...signals import component_of, label
+from ...outage.skill import reliability_table, skill_table
+from ...outage.timeline import horizons_of
+from ...periods import Period
+from ..analysis import Analysis, Frames, Models, Scored, Settings
+from ...turbine.record import Record, Turbine
 
-# %% ../../../nbs/api/pipeline/analyses/outage.ipynb #1aff328e
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(map(label, names))
-
-
-def _signal_notes(turbine: Turbine, shared: Shared, own: Own | None) -> Iterator[str]:
-    limits, temperatures = turbine.settings.limits, temperatures_of(turbine)
-    if not temperatures:
-        yield "There is no component temperature, so no thermal trip probability can be given."
-    elif not (limited := [name for name in temperatures if name in limits]):
-        yield "The site file sets no temperature limit, so no thermal trip probability can be given."
-    elif free := [name for name in temperatures if name not in limited]:
-        yield f"With no limit in the site file, these add nothing to the outage probability: {_listed(free)}."
-    if absent := turbine.lacks(*limits):
-        yield f"These have a limit but no data: {_listed(absent)}."
-    if slow := timed_limits(turbine)[1]:
-        yield f"Rows of {turbine.step.total_seconds():g} s are too slow to time the relay of: {_listed(slow)}."
-    wanted = temperatures + ["wind_speed"] * ("wind_speed" in turbine.signals)
-    if short := [name for name in wanted if not shared.forecaster or name not in shared.forecaster.targets]:
-        yield f"The baseline has too few rows without gaps to forecast: {_listed(short)}."
-    if temperatures and not (own and own.published and own.published.networks):
-        needs = (
-            _listed(turbine.lacks("wind_speed", "ambient_temp", "power")) or "more normal production in the baseline"
-        )
-        yield f"The published temperature forecast needs {needs}."
-
-
-def _log_notes(own: Scored, shared: Shared) -> Iterator[str]:
-    if own.log.empty:
-        yield "There is no status log, so the outage probability leaves out the stops that no limit explains."
-    elif shared.hazard is None:
-        yield "The log has no forced outage in the baseline to learn from, so it adds nothing to the probability."
-    else:
-        if shared.hazard.outages < 30:
-            yield f"The outage term from the log is rough: the baseline had {shared.hazard.outages} to learn from."
-        if (last := own.log["start"].max()) < own.span.end - 30 * DAY:
-            yield f"The log has no entry after {last:%Y-%m-%d}. It is taken that nothing has happened since."
-
-
-def _notes(own: Scored, settings: Settings, has_series: bool) -> Iterator[str]:
-    turbine, asked = own.turbine, settings.site.outage.horizons_min
-    clock = clock_of(turbine, asked)
-    shared = own.models.pooled.get("outage", Pool()).on(clock)
-    for minutes in asked or (60,):
-        if (used := next((m for m in clock.minutes if m >= minutes), clock.minutes[-1])) != minutes:
-            why = "a whole number of steps" if used > minutes else "the longest there is"
-            yield f"The horizon of {minutes:g} minutes is given as {used:g}, which is {why}."
-    if has_rows(turbine):
-        yield from _signal_notes(turbine, shared, own.models.own.get("outage"))
-    else:
-        yield "Forecasts need rows that are hourly or faster, so the outage probability is the log's alone."
-    yield from _log_notes(own, shared)
-    if not has_series and own.span.end < settings.baseline.end + clock.step:
-        yield "Nothing follows the baseline, so there is no outage probability."
-
-# %% ../../../nbs/api/pipeline/analyses/outage.ipynb #1816ebb8
-_WATCH, _ACT = 0.1, 0.5
-
-
-def _finding(cause: str, level: str, probability: float, sentence: str) -> Finding:
-    signal = "" if " " in cause or cause == "wind" else cause
-    return Finding("outage", component_of(cause) or "turbine", signal, level, probability / _WATCH, sentence)
-
-
-def _findings(daily: pd.DataFrame, limits: Mapping[str, Any]) -> Iterator[Finding]:
-    """`daily` has one horizon."""
-    now = daily.iloc[-1]
-    within, chance, cause = f"within {now['horizon_min']:g} minutes", float(now["last_probability"]), now["last_cause"]
-    if chance >= _WATCH:
-        loss = f" The expected loss is {now['last_loss_kw']:,.0f} kW." if now["last_loss_kw"] >= 1 else ""
-        sentence = f"At {now['last_time']:%Y-%m-%d %H:%M} UTC the chance of an outage {within} is {chance:.0%}"
-        yield _finding(
-            cause, "act" if chance >= _ACT else "watch", chance, f"{sentence}, mostly from {label(cause)}.{loss}"
-        )
-    recent = daily[(daily["time"] > now["time"] - 30 * DAY) & (daily["peak"] >= _ACT)]
-    for signal in sorted((set(recent["cause"]) & set(limits)) - {"wind_speed", cause if chance >= _WATCH else ""}):
-        days = recent[recent["cause"] == signal]
-        if len(days) < 2 and not is_temperature(signal):  # any yaw drive lags one gust now and then
-            continue
-        what = "trip" if is_temperature(signal) else "relay trip"
-        sentence = f"A {what} on {label(signal)} {within} was more likely than not on {len(days)} of the last 30 days"
-        yield _finding(
-            signal, "watch", float(days["peak"].max()), f"{sentence}, last on {days['time'].max():%Y-%m-%d}."
-        )
-
-
-def _now(daily: pd.DataFrame) -> pd.DataFrame:
-    last = daily[daily["time"].eq(daily["time"].iloc[-1])]
-    table = last.filter(like="last_").rename(columns=lambda name: name.removeprefix("last_"))
-    table.insert(1, "horizon_min", last["horizon_min"])
-    usual = daily.groupby("horizon_min")["mean"].median()
-    return table.assign(usual=last["horizon_min"].map(usual)).astype({"cause": "str", "covers": "str"})
-
-# %% ../../../nbs/api/pipeline/analyses/outage.ipynb #3f0986ca
+# %% ../../../nbs/api/pipeline/analyses/outage.ipynb #f9b7e5f0
 _FORECASTS = ("turbine", "time", "horizon_min", "signal", "predicted", "limit", "probability")
 _OUTAGE = ("turbine", "time", "horizon_min", "probability", "cause", "covers")
 
 
 class Outage(Analysis):
     name = "outage"
+    as_read = True
     public = {
         "forecasts.parquet": _FORECASTS,
         "forecasts_published.parquet": _FORECASTS,
@@ -142,36 +50,30 @@ class Outage(Analysis):
     }
 
     def obstacle(self, turbine: Turbine, has_log: bool) -> str | None:
-        if has_log or has_rows(turbine):
-            return None
-        return "There is no outage forecast: it needs rows that are hourly or faster, or a status log."
+        return outage_obstacle(turbine, has_log)
 
-    def fit_pool(self, baselines: Sequence[Record], settings: Settings) -> Pool:
-        return fit_shared(baselines, settings.site.outage)
+    def fit_pool(self, baselines: Sequence[Record], settings: Settings) -> PooledModelsByStep:
+        return fit_pooled_models(baselines, settings.site.outage)
 
-    def fit(self, baseline: Record, fitted: Mapping[str, Any], settings: Settings) -> Own:
-        return fit_own(baseline, settings.site.outage)
+    def fit(self, baseline: Record, fitted: Mapping[str, Any], settings: Settings) -> TurbineModels:
+        return fit_turbine_models(baseline, settings.site.outage)
 
     def score(self, record: Record, models: Models, scored: Frames, settings: Settings) -> Frames:
         if self.name not in models.own:
             return {}
-        pool = models.pooled.get(self.name, Pool())
+        pool = models.pooled.get(self.name, PooledModelsByStep())
         return assess(record, models.own[self.name], pool, settings.site.outage, settings.baseline.end)
 
     def conclude(self, own: Scored, peers: Sequence[Scored], settings: Settings) -> Frames:
         if self.obstacle(own.turbine, not own.log.empty):
             return {}
         daily, sums, errors = map(own.series, ("outage_daily", "outage_sums", "outage_error_sums"))
-        tables = {"notes": notes_table(self.name, list(_notes(own, settings, not daily.empty)))}
-        if len(daily):
-            findings = _findings(nearest_horizon(daily), own.turbine.settings.limits)
-            tables |= {"outage_now": _now(daily), "findings": findings_table(list(findings))}
-        if len(sums):
-            weekly = tables["outage_weeks"] = weekly_scores(sums)
-            tables |= {"outage_skill": skill_table(weekly), "outage_reliability": reliability_table(sums)}
-        if len(errors):
-            tables["outage_errors"] = error_table(errors)
-        return tables
+        models, pool = own.models.own.get(self.name), own.models.pooled.get(self.name, PooledModelsByStep())
+        asked = settings.site.outage.horizons_min
+        notes = outage_notes(own.turbine, own.log, own.span, settings.baseline, models, pool, not daily.empty, asked)
+        return {"notes": notes_table(self.name, notes)} | outage_tables(
+            daily, sums, errors, own.turbine.settings.limits
+        )
 
     def conclude_farm(self, farm: Sequence[Scored], settings: Settings) -> Frames:
         if not (scored := [(one, weekly) for one in farm if len(weekly := one.table("outage_weeks"))]):
@@ -184,7 +86,7 @@ class Outage(Analysis):
         }
 
     def score_farm(self, farm: Sequence[Scored], period: Period, settings: Settings) -> Frames:
-        step = max(clock_of(one.turbine, settings.site.outage.horizons_min).step for one in farm)
+        step = max(horizons_of(one.turbine, settings.site.outage.horizons_min).step for one in farm)
         loss = farm_loss(
             (one.series("outage", ["horizon_min", "probability", "loss_kw"], period) for one in farm), step
         )

@@ -11,11 +11,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from ..analysis import Analysis, Finding, Frames, Models, Scored, Settings, notes_table
-from ...scada.quality import daily_counts
-from ...scada.record import Record, Turbine
-from ...scada.states import STATES
+from ...cases.joining import CASE_COLUMNS
+from ...findings import Finding, notes_table
+from ..analysis import Analysis, Frames, Models, Scored, Settings
 from ...signals import label
+from ...turbine.quality import daily_counts
+from ...turbine.record import Record, Turbine
+from ...turbine.states import STATES
 
 # %% ../../../nbs/api/pipeline/analyses/quality.ipynb #d058438e
 _ROW_REASONS = ("", *STATES, "logged_stop")
@@ -27,7 +29,7 @@ def _assumptions(turbine: Turbine) -> list[str]:
     texts: dict[str, Callable[[], str]] = {
         "rated_power_kw": lambda: f"rated power {ratings.rated_power_kw:,.0f} kW",
         "rated_wind_ms": lambda: f"rated wind {ratings.rated_wind_ms} m/s",
-        "tracking_rpm": lambda: "region 3 from {:.1f} to {:.1f} rpm".format(*ratings.tracking_rpm or ()),
+        "tracking_rpm": lambda: "part load from {:.1f} to {:.1f} rpm".format(*ratings.tracking_rpm or ()),
     }
     inferred = [text() for key, text in texts.items() if key in ratings.inferred]
     notes = [f"Inferred from the baseline: {'; '.join(inferred)}."] if inferred else []
@@ -40,7 +42,9 @@ def _assumptions(turbine: Turbine) -> list[str]:
 
 class Quality(Analysis):
     name = "quality"
+    as_read = True
     public = {
+        "cases.csv": CASE_COLUMNS,
         "quality.csv": ("turbine", "signal", "reason", "rows"),
         "turbines.csv": ("turbine", "first", "last", "step_s", "rows", "coverage", "rated_power_kw", "rated_wind_ms"),
         "findings.csv": ("turbine", *Finding.__dataclass_fields__),
@@ -64,7 +68,9 @@ class Quality(Analysis):
             return {"turbines": pd.DataFrame([about | {"rows": 0}])}
         counts = daily.groupby(["signal", "reason"], as_index=False)[["rows"]].sum()
         is_state = counts["signal"] == "state"
-        present, expected = int(counts.loc[is_state, "rows"].sum()), round(own.span.length / turbine.step)
+        present = int(counts.loc[is_state, "rows"].sum())
+        # The last of rows that are averaged lies inside its interval, and a day may be an hour short.
+        expected = max(1, int(own.span.length / turbine.step + 0.1))
         gaps = pd.DataFrame([{"signal": "time", "reason": "gap", "rows": expected - present}])
         quality = pd.concat([gaps, counts[~is_state | counts["reason"].isin(_EXCLUDED)]])
         about |= {

@@ -6,17 +6,17 @@
 __all__ = ['advice', 'answer', 'gain_table', 'setpoint_chart', 'dispatch']
 
 # %% ../../../nbs/api/reports/sections/dispatch.ipynb #c307405b
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import pandas as pd
 from markupsafe import Markup
 
+from ...dispatch.demand import demand_in_words
 from ...dispatch.farm import summarise_gains
 from ...periods import DAY, Period
-from ...plots.dispatch import plot_gains, plot_setpoints, plot_shares
-from ..blocks import Block, Chart, Format, bullets, named, note, table, tag
+from ...plots.dispatch import most_held_back, plot_gains, plot_setpoints, plot_shares
+from ..blocks import Block, Box, Chart, Format, bullets, named, note, table, tag
 from ..view import View, dates
 from ...signals import label
 
@@ -42,16 +42,11 @@ def _effect(row: pd.Series) -> str:
         row["temperature_change_k"],
     )
     if abs(row["relief"]) < _NOTICEABLE:
-        return f"runs at {share}, as it would with equal shares."
+        return f"should run at {share}, as it would with equal shares."
     warmth = f", and {label(row['signal'])} a predicted {abs(heat):.1f} K {'lower' if heat < 0 else 'higher'}"
     load = f"{abs(torque):.0f}% {'less' if torque < 0 else 'more'} torque"
-    return f"runs at {share}, not {row['proportional']:.0%}: {load}{warmth if abs(heat) >= 0.05 else ''}."
-
-
-def _asked(demand: str) -> str:
-    if not re.fullmatch(r"[\d.,e+\s]+(%|[a-zA-Z]{0,2})\s*", demand):
-        return "the demand in the given file"
-    return f"a demand of {demand.strip()}{' of what is available' * ('%' in demand)}"
+    gain = load + warmth if abs(heat) >= 0.05 else load
+    return f"should run at {share}, not {row['proportional']:.0%}. That would mean {gain}."
 
 
 def advice(view: View, daily: pd.DataFrame, demand: str) -> Markup:
@@ -59,17 +54,19 @@ def advice(view: View, daily: pd.DataFrame, demand: str) -> Markup:
     if (gains := _with_shares(daily)).empty:
         return note("No power was available to dispatch in this period.")
     if not view.is_fleet:
-        return tag("p", f"To meet {_asked(demand)}, this turbine {_effect(gains.iloc[0])}")
+        return tag("p", f"To meet {demand_in_words(demand)}, this turbine {_effect(gains.iloc[0])}")
     short = daily.drop_duplicates("time")["shortfall_mwh"].sum()
     met = f" The farm still falls {short:,.1f} MWh short." if short >= 0.05 else ""
     spared = gains[gains["relief"] >= _NOTICEABLE]
     if spared.empty:
         share = gains["dispatched_mwh"].sum() / gains["available_mwh"].sum()
-        alike = f" To meet {_asked(demand)}, each runs at about {share:.0%} of its available power."
+        alike = f" To meet {demand_in_words(demand)}, each should run at about {share:.0%} of its available power."
         return tag("p", tag("b", "None more than the others."), alike, met)
     lines = [view.link(row["turbine"], "dispatch") + f" {_effect(row)}" for _, row in spared.head(2).iterrows()]
-    lead = tag("b", view.who(spared["turbine"]), ".")
-    return tag("p", lead, f" The rest run harder, to meet {_asked(demand)}.", met) + bullets(lines, "plain")
+    lead = tag("b", view.who(spared["turbine"]), " should give way.")
+    return tag("p", lead, f" The rest would run harder, to meet {demand_in_words(demand)}.", met) + bullets(
+        lines, "plain"
+    )
 
 
 def answer(view: View) -> Markup:
@@ -87,37 +84,88 @@ def _last_week(daily: pd.DataFrame) -> pd.DataFrame:
 def gain_table(view: View, daily: pd.DataFrame) -> Markup:
     columns: dict[str, tuple[str, Format]] = {
         "available_mwh": ("Available (MWh)", ",.1f"),
-        "dispatched": ("Asked for", ".0%"),
+        "dispatched": ("Advised", ".0%"),
         "proportional": ("With equal shares", ".0%"),
-        "torque_change_pct": ("Torque (%)", "+z.0f"),
-        "signal": ("Watched", named),
-        "temperature_change_k": ("Predicted change (K)", "+z.1f"),
+        "torque_change_pct": ("Change of torque (%)", "+z.0f"),
+        "signal": ("Temperature watched", named),
+        "temperature_change_k": ("Its predicted change (K)", "+z.1f"),
     }
     return table(_with_shares(daily), view.name_column("dispatch") | columns, most=10)
 
 
-def setpoint_chart(setpoints: pd.DataFrame) -> Iterator[Chart]:
+def setpoint_chart(setpoints: pd.DataFrame, named: Sequence[str] | None = None) -> Iterator[Chart]:
     if setpoints["time"].nunique() > 1:
         caption = "The advised setpoints, stacked, under the demand and the power that was available."
-        yield Chart("setpoints", caption, partial(plot_setpoints, setpoints))
+        yield Chart("setpoints", caption, partial(plot_setpoints, setpoints, named=named))
+
+
+def _shares(setpoints: pd.DataFrame) -> pd.Series:
+    sums = setpoints.astype({"turbine": "str"}).groupby("turbine")[["setpoint_kw", "available_kw"]].sum()
+    return sums["setpoint_kw"] / sums["available_kw"]
+
+
+def _against_demand(published: pd.DataFrame) -> str:
+    times = published.drop_duplicates("time")
+    asked, shortfall = times["demand_kw"].sum(), times["shortfall_kw"]
+    missed = {"more": -shortfall.clip(upper=0).sum(), "less": shortfall.clip(lower=0).sum()}
+    if not asked:
+        return "nothing was demanded."
+    parts = [f"{kw / asked:.1%} {side}" for side, kw in missed.items() if kw >= 0.0005 * asked]
+    return (
+        f"the farm would have given {', and at other times '.join(parts)} than the demand."
+        if parts
+        else "the farm would have met the demand."
+    )
+
+
+def _published(view: View, week: pd.DataFrame, period: Period, named: Sequence[str]) -> Iterator[Block]:
+    if (published := view.table("published_dispatch", period)).empty or not published["available_kw"].any():
+        return
+    yield note(
+        "The published dispatch takes the available power from the wind, even while a turbine stands, and holds a "
+        f"turbine back by its published fault degree. The advice does not rest on it. "
+        f"By it, from {dates(period)}, {_against_demand(published)}"
+    )
+    shares = _with_shares(week).set_index("turbine")["dispatched"]
+    weights = published.astype({"turbine": "str"}).groupby("turbine")["severity"].mean()
+    both = pd.DataFrame({"published": _shares(published), "default": shares, "weight": weights})
+    columns: dict[str, tuple[str, Format]] = {
+        "published": ("Asked for by the published method", ".0%"),
+        "default": ("By the default", ".0%"),
+        "weight": ("Mean published weight", ".2f"),
+    }
+    yield table(
+        both.sort_values("published").reset_index(names="turbine"), view.name_column("dispatch") | columns, most=10
+    )
+    if view.is_fleet and published["time"].nunique() > 1:
+        caption = "The published method's setpoints, stacked, with the demand and the power that its curve finds."
+        yield Chart("published_setpoints", caption, partial(plot_setpoints, published, "Published setpoints", named))
+
+
+def _since_baseline(view: View, daily: pd.DataFrame, named: Sequence[str]) -> Iterator[Chart]:
+    if daily["time"].nunique() < 3:
+        return
+    caption = "The share of its available energy that a turbine was asked for, since the baseline."
+    yield Chart("shares", caption, partial(plot_shares, daily, named))
+    if view.is_fleet and (_with_shares(daily)["relief"].abs() >= _NOTICEABLE / 10).any():
+        caption = (
+            "What the advice would have changed since the baseline, against equal shares. A turbine that had alarms "
+            "has its temperature averaged over their days alone."
+        )
+        yield Chart("gains", caption, partial(plot_gains, summarise_gains(daily, view.table("alarms"))))
 
 
 def dispatch(view: View) -> Iterator[Block]:
-    """The last week's setpoints, what they gain, and the shares since the baseline."""
+    """The last week's setpoints, what they gain, the shares since the baseline, and the published dispatch."""
     daily = view.table("dispatch_daily")
-    if daily.empty or not view.is_fleet:
-        yield answer(view)
+    yield answer(view)
     if daily.empty or (week := _last_week(daily)).empty:
         return
     period = Period(week["time"].min(), week["time"].max() + DAY)
     yield note(f"The figures are for {dates(period)}. {_ADVICE}")
+    named = most_held_back(week)
     if view.is_fleet:
         yield gain_table(view, week)
-        yield from setpoint_chart(view.table("dispatch", period))
-    if daily["time"].nunique() < 3:
-        return
-    caption = "The share of its available energy that a turbine was asked for, since the baseline."
-    yield Chart("shares", caption, partial(plot_shares, daily))
-    if view.is_fleet and (_with_shares(daily)["relief"].abs() >= _NOTICEABLE / 10).any():
-        caption = "What the dispatch would have changed since the baseline, against equal shares."
-        yield Chart("gains", caption, partial(plot_gains, summarise_gains(daily)))
+        yield from setpoint_chart(view.table("dispatch", period), named)
+    yield Box(tuple(_since_baseline(view, daily, named)), summary="The advice since the baseline")
+    yield Box(tuple(_published(view, week, period, named)), summary="The published dispatch")

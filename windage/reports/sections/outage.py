@@ -12,13 +12,13 @@ from functools import partial
 import pandas as pd
 from markupsafe import Markup
 
-from ...outage.risk import STOPPED
+from ...findings import STOPPED
 from ...outage.timeline import nearest_horizon
 from ...periods import DAY
 from ...plots.outage import plot_errors, plot_farm_loss, plot_forecast, plot_reliability, plot_risk, plot_riskiest
-from ..blocks import Block, Chart, Format, chance, counted, listed, named, note, table, tag, with_interval
-from .findings import concerns, leading
+from ..blocks import Block, Box, Chart, Format, chance, listed, named, note, table, tag, with_interval
 from ..view import View, moment
+from ...scada.account import counted
 from ...signals import label
 
 # %% ../../../nbs/api/reports/sections/outage.ipynb #8182b0c7
@@ -64,9 +64,7 @@ def answer(view: View) -> Markup:
     unknown = len(view.turbines) - len(now)
     others = f" There is no figure for {counted(unknown, 'other turbine')} at that time." if unknown else ""
     others += " Already in a forced stop: " + view.who(stopped) + "." if len(stopped) else ""
-    return tag("p", tag("b", lead), highest, loss, others) + leading(
-        view, concerns(view, "outage"), "outage-risk", lines=2
-    )
+    return tag("p", tag("b", lead), highest, loss, others)
 
 # %% ../../../nbs/api/reports/sections/outage.ipynb #66b675ae
 _EVENTS = {
@@ -98,24 +96,20 @@ def _skill(view: View) -> Iterator[Block]:
         yield note("Too few events have followed the baseline to score them.")
         return
     yield note(
-        "Skill is the share of the error saved against always giving the baseline's rate: 0% is no better, and "
+        "Skill is the share of the log loss saved against always giving the baseline's rate: 0% is no better, and "
         "100% is perfect. Only rows after the baseline are scored. Small figures are 95% intervals."
     )
     # Where one kind of event is all there is, "any outage" would only repeat it.
     repeats = skill.sort_values("event", ascending=False).duplicated(["method", "origins", "events", "expected"])
     skill = skill[skill["brier_skill"].notna() & ~repeats.reindex(skill.index)]
-    scores = {
-        name: with_interval(skill, f"{name}_skill", "z.0%", f"{name}_low", f"{name}_high") for name in ("brier", "log")
-    }
     columns: dict[str, tuple[str, Format]] = {
         "event": ("Event", lambda event: _EVENTS.get(event, named(event))),
         "method": ("Method", named),
-        "events": ("Rows with one ahead", ",.0f"),
-        "expected": ("Predicted", ",.0f"),
-        "brier": ("Brier skill", ""),
-        "log": ("Log-loss skill", ""),
+        "events": ("Forecasts that one followed", ",.0f"),
+        "expected": ("Expected", ",.0f"),
+        "skill": ("Skill", ""),
     }
-    yield table(skill.assign(**scores), columns)
+    yield table(skill.assign(skill=with_interval(skill, "log_skill", "z.0%", "log_low", "log_high")), columns)
     bins = view.where(f"{prefix}_reliability", event=tuple(skill["event"]))
     caption = "How often the event came at each predicted chance. The diagonal is ideal; hollow points have few events."
     yield Chart("reliability", caption, partial(plot_reliability, bins, skill, horizon))
@@ -139,23 +133,26 @@ def _forecast(view: View) -> Iterator[Block]:
 def outage(view: View) -> Iterator[Block]:
     """The risk now and over time, the forecasts behind it, and their skill."""
     now, horizon = _now(view), _horizon(view)
-    if now.empty or not view.is_fleet:
-        yield answer(view)
+    yield answer(view)
     if len(now):
-        yield note(Markup(" ").join(view.remarks(now.assign(note=now["covers"].map(_covered)), len(now))[:3]))
+        yield note(Markup(" ").join(view.distinct_notes(now.assign(note=now["covers"].map(_covered)), len(now))[:3]))
     if len(now) and view.is_fleet:
         caption = (
             f"The chance of an outage {_within(view)} at the end of the record, beside each turbine's usual level."
         )
         yield Chart("riskiest", caption, partial(plot_riskiest, now, horizon))
-        if len(loss := view.known("outage_farm", "expected_loss_kw")):
-            caption = "The power that the farm could expect to lose to outages."
-            yield Chart("farm_loss", caption, partial(plot_farm_loss, loss, horizon))
     elif len(daily := view.known("outage_daily", "peak") if not view.is_fleet else pd.DataFrame()):
         caption = f"Each day's mean and highest chance of an outage {_within(view)}."
         yield Chart("risk", caption, partial(plot_risk, daily, view.results.turbines[view.turbines[0]].log, horizon))
+    yield Box(tuple(_diagnostics(view)), summary="The forecasts, and how good they have been")
+
+
+def _diagnostics(view: View) -> Iterator[Block]:
     if not view.is_fleet:
         yield from _forecast(view)
+    elif len(loss := view.known("outage_farm", "expected_loss_kw")):
+        caption = "The power that the farm could expect to lose to outages."
+        yield Chart("farm_loss", caption, partial(plot_farm_loss, loss, _horizon(view)))
     yield from _skill(view)
     errors = view.table("outage_errors")
     if view.is_fleet and len(errors) and (errors["signal"] != "wind_speed").any():

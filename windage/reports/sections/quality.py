@@ -15,17 +15,11 @@ from markupsafe import Markup, escape
 from ...plots.quality import plot_coverage, plot_states
 from ..blocks import Block, Chart, Format, bullets, folded, named, note, table, tag
 from ..view import View, dates, day
-from ...scada.quality import REASONS
+from ...turbine.quality import REASONS
+from ...turbine.resampling import step_in_words
 
 # %% ../../../nbs/api/reports/sections/quality.ipynb #36c2800e
 _BAD = tuple(reason for reason in REASONS if reason not in ("good", "missing"))
-
-
-def _step(seconds: float) -> str:
-    size, unit = next(
-        pair for pair in ((86_400, "d"), (3600, "h"), (60, "min"), (1, "s")) if max(seconds, 1) >= pair[0]
-    )
-    return f"{seconds / size:g} {unit}"
 
 
 def _records(view: View, records: pd.DataFrame) -> Markup:
@@ -36,7 +30,7 @@ def _records(view: View, records: pd.DataFrame) -> Markup:
     columns: dict[str, tuple[str, Format]] = {
         "first": ("From", day),
         "last": ("To", day),
-        "step_s": ("Step", _step),
+        "step_s": ("Step", lambda seconds: step_in_words(pd.Timedelta(seconds=seconds))),
         "rows": ("Rows", ",.0f"),
         "coverage": ("Coverage", ".1%"),
         "rated_power_kw": ("Rated (kW)", ",.0f"),
@@ -93,7 +87,8 @@ def _few(items: list[Markup]) -> Markup:
 
 def assumptions(view: View) -> Iterator[Block]:
     """The periods, the notices on the input, and each analysis's notes."""
-    settings, notices = view.results.settings, list(map(escape, view.results.notices))
+    settings = view.results.settings
+    notices = [escape(notice) for notice in view.results.notices if notice not in view.results.pressing]
     yield tag(
         "p",
         f"The baseline, {dates(settings.baseline)}, is taken as young and healthy. Every model and threshold is fitted "
@@ -104,5 +99,5 @@ def assumptions(view: View) -> Iterator[Block]:
     notes = view.table("notes")
     notes = notes[~notes["turbine"].isin(set(view.turbines) - set(view.with_data)) | notes["analysis"].isin(_FROM_LOGS)]
     for topic, rows in notes.groupby(notes["analysis"].map(lambda name: _TOPICS.get(name, named(name))), sort=False):
-        remarks = view.remarks(rows)
-        yield tag("h3", topic) + (_few(remarks) if view.is_fleet else bullets(remarks))
+        lines = view.distinct_notes(rows)
+        yield tag("h3", topic) + (_few(lines) if view.is_fleet else bullets(lines))

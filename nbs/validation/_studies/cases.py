@@ -1,0 +1,215 @@
+"""Whether a case is true: its size, its onset, its absence on sound turbines. The page `cases` gives the protocols.
+
+Run it whole, or name the parts: real, changes, sizes, no_baseline, creep, sound, swapped.
+"""
+
+import sys
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import ruptures
+from common import DATA, save
+
+import windage
+from windage import Fault
+from windage.normal.excess import _DAILY_NOISE_K, _noise
+from windage.normal.sizes import SMALLEST_K, _tamed
+from windage.signals import component_of, component_temperatures
+from windage.stats.changes import find_moves
+
+DAY = pd.Timedelta(days=1)
+KNOWN = {("R80711", "gearbox"), ("R80721", "main_bearing")}
+RATED = {"turbine": {"rated_power_kw": 2050}}
+CONDITIONS = ["heat", "signal", "vibration", "sensor"]
+
+
+def la_haute_borne() -> pd.DataFrame:
+    data = windage.read_scada(DATA / "la-haute-borne" / "all-channels-2013-2018.parquet")
+    return data[["turbine", "time", "power", "generator_speed", *(name for name in data if name.endswith("_temp"))]]
+
+
+def open_cases(results) -> pd.DataFrame:
+    cases = results.table("cases")
+    return cases[cases["closed"].isna() & cases["kind"].isin(CONDITIONS)]
+
+
+def raw_size(data: pd.DataFrame, case, level: pd.Series, rated_kw: float) -> float:
+    """With pandas alone: how the gap to each other turbine changed, in rows above a third of rated power."""
+    read = data[data["power"] > rated_kw / 3].pivot(index="time", columns="turbine", values=case.signal)
+    gaps = read.rsub(read[case.turbine], axis=0).drop(columns=case.turbine)
+    before = gaps[gaps.index < (case.onset if pd.notna(case.onset) else level["baseline_end"])].median()
+    gaps = gaps if level["basis"] == "peers' level" else gaps - before
+    if case.state == "cleared":
+        return gaps[case.onset : case.closed].median(axis=1).resample("D").median().nlargest(5).median()
+    return gaps[case.as_of - 30 * DAY : case.as_of + DAY].median().median()
+
+
+def real() -> None:
+    """Every case about a temperature in the public data, beside the raw rows."""
+    logbook, edp = sorted((DATA / "edp").glob("failures-*.csv")), {"turbine": {"rated_power_kw": 2000}}
+    lhb, rows = la_haute_borne(), []
+    runs = {
+        "La Haute Borne": (lhb, RATED, {}),
+        "La Haute Borne, baseline to 2016": (lhb, RATED, {"baseline": "2013-01-01/2016-12-31"}),
+        "La Haute Borne, six weeks": (lhb[lhb["time"].between("2017-10-01", "2017-11-12")], RATED, {}),
+        "EDP, daily": (windage.read_scada(DATA / "edp" / "daily-means.csv", edp), edp, {"status": logbook}),
+        "EDP, 10 minutes": (windage.read_scada(DATA / "edp-10min", edp), edp, {}),
+    }
+    for name, (data, site, options) in runs.items():
+        results = windage.analyse(data, site, only="ageing,health", **options)
+        levels = results.table("levels").set_index(["turbine", "signal"])
+        for case in results.table("cases").itertuples():
+            if case.unit == "K" and (case.turbine, case.signal) in levels.index:
+                level = levels.loc[case.turbine, case.signal]
+                found = {key: getattr(case, key) for key in ("turbine", "signal", "kind", "level", "state", "size")}
+                raw = raw_size(data, case, level, site["turbine"]["rated_power_kw"])
+                rows.append({"data": name, **found, "raw": raw, "basis": level["basis"], "onset": case.onset})
+    save("cases_real", pd.DataFrame(rows))
+
+
+def changes() -> None:
+    signals = pd.read_csv(DATA / "change-points" / "signals.csv", index_col="day")
+    marks = pd.read_csv(DATA / "change-points" / "annotations.csv", dtype=str, keep_default_na=False)
+    marked = [list(map(int, days.split())) for days in marks["change_days"]]
+    series = [signals[name].dropna() for name in marks["signal"]]
+
+    def by_ruptures(cost: str, factor: float):
+        def find(values: pd.Series) -> list[int]:
+            scaled = ((values - values.mean()) / values.std()).to_numpy()
+            ends = ruptures.KernelCPD(cost, min_size=3).fit(scaled).predict(pen=factor * np.log(len(scaled)))
+            return list(values.index[ends[:-1]])
+
+        return find
+
+    def by_windage(values: pd.Series) -> list[int]:
+        daily = values.reindex(range(values.index[-1] + 1)).to_numpy()
+        is_heat = "temperature" in marks.set_index("signal").loc[values.name, "name"]
+        unit = 1 if is_heat else _noise(daily) / _DAILY_NOISE_K
+        return [move.first for move in find_moves(_tamed(daily), np.ones(len(daily)), SMALLEST_K * unit).moves]
+
+    methods = {("windage", np.nan): by_windage} | {
+        (f"ruptures, {cost}", factor): by_ruptures(cost, factor)
+        for cost, factor in product(("linear", "rbf"), (0.5, 1, 2, 3, 5, 8, 12, 20))
+    }
+    rows = []
+    for (method, factor), find in methods.items():
+        found, hits = [find(values) for values in series], 0
+        for days, truths in zip(found, marked, strict=True):
+            left = list(days)
+            for truth in truths:
+                if left and abs((nearest := min(left, key=lambda day: abs(day - truth))) - truth) <= 14:
+                    hits += 1
+                    left.remove(nearest)
+        counts = {"found": sum(map(len, found)), "marked": sum(map(len, marked)), "hits": hits}
+        rows.append(
+            {"method": method, "penalty": factor, **counts, "f1": 2 * hits / (counts["found"] + counts["marked"])}
+        )
+    save("cases_changes", pd.DataFrame(rows))
+
+
+def sizes() -> None:
+    """Each run ends on a random day, and has a fault planted on one sensor of each component of a random turbine."""
+    whole, random, rows = la_haute_borne(), np.random.default_rng(16), []
+    signals = pd.Series(component_temperatures(whole.columns))
+    for _ in range(20):
+        end = pd.Timestamp("2017-10-01", tz="UTC") + int(random.integers(103)) * DAY
+        data, planted = whole[whole["time"] < end].copy(), []
+        for component, group in signals.groupby(signals.map(component_of)):
+            turbine = random.choice([name for name in data["turbine"].unique() if (name, component) not in KNOWN])
+            own = (data["turbine"] == turbine) & (data["power"] > 0)
+            days = data.loc[own & (data["time"] >= "2017-08-01"), "time"].dt.floor("D").unique()
+            start, size = days[random.integers(7, len(days) - 20)], random.uniform(4, 15)
+            shape, signal = random.choice(["step", "plateau", "ramp"]), random.choice(group)
+            length = {"step": DAY / 144, "plateau": (days[-1] - start) / 2, "ramp": days[-1] + DAY - start}[shape]
+            data.loc[own, signal] += (size * ((data["time"] - start) / length).clip(0, 1)[own]).astype("float32")
+            planted.append((turbine, component, signal, shape, start, size))
+        cases = open_cases(windage.analyse(data, RATED, baseline="2013-01-01/2016-12-31", only="health"))
+        for turbine, component, signal, shape, start, size in planted:
+            case = cases[(cases["turbine"] == turbine) & (cases["component"] == component)]
+            case = case.reset_index().reindex([0]).iloc[0]
+            found = {"size": case["size"], "covered": case["low"] <= size <= case["high"]}
+            late = (case["onset"] - start) / DAY if pd.notna(case["onset"]) else np.nan
+            rows.append({"signal": signal, "shape": shape, "planted": size, **found, "days_late": late})
+    save("cases_sizes", pd.DataFrame(rows))
+
+
+def no_baseline() -> None:
+    """Thirty days in which one component is 10 K hot from a third of rated power up, and less below."""
+    whole, random, rows = la_haute_borne(), np.random.default_rng(16), []
+    made = windage.simulate_farm(4, 1, seed=16).data.filter(regex="^(turbine|time|power|generator_speed)$|_temp$")
+    for (name, source, first, span), _ in product(
+        [("La Haute Borne", whole, "2017-08-10", 85), ("Simulated", made, "2020-01-01", 330)], range(20)
+    ):
+        start = pd.Timestamp(first, tz="UTC") + int(random.integers(span)) * DAY
+        data = source[source["time"].between(start, start + 30 * DAY, inclusive="left")].copy()
+        signals = component_temperatures(data.columns)
+        parts = sorted(set(product(data["turbine"].unique(), map(component_of, signals))) - KNOWN)
+        turbine, component = parts[random.integers(len(parts))]
+        own, signal = data["turbine"] == turbine, random.choice([s for s in signals if component_of(s) == component])
+        data.loc[own, signal] += (10 * (3 * data["power"] / 2050).clip(0, 1)[own]).astype("float32")
+        cases = open_cases(windage.analyse(data, RATED, only="ageing,health"))
+        named = set(zip(cases["turbine"], cases["component"], strict=True)) & set(parts)
+        found = (turbine, component) in named
+        rows.append({"data": name, "trials": 1, "found": found, "sound": len(parts) - 1, "blamed": len(named) - found})
+    save("cases_no_baseline", pd.DataFrame(rows).groupby("data", as_index=False).sum())
+
+
+def creep() -> None:
+    rows = []
+    for seed in range(600, 610):
+        random = np.random.default_rng(seed)
+        start = pd.Timestamp("2020-10-01", tz="UTC") + int(random.integers(92)) * DAY
+        signal = random.choice(["gearbox_oil_temp", "generator_winding_temp", "main_bearing_temp", "converter_temp"])
+        fault = Fault("temperature", 8, f"{start:%Y-%m-%d}", "T01", str(signal), "rate")
+        made = windage.simulate_farm(3, 1.5, seed, step="1h", faults=[fault]).data
+        made = made[made["time"] < start + 182 * DAY].filter(regex="^(turbine|time|power|generator_speed)$|_temp$")
+        for turbines, air in product((1, 3), (True, False)):
+            data = made[made["turbine"] <= f"T0{turbines}"].drop(
+                columns=[] if air else ["ambient_temp", "nacelle_temp"]
+            )
+            cases = open_cases(windage.analyse(data, baseline="2020-01-01/2020-12-31", only="ageing,health"))
+            is_it = (cases["turbine"] == "T01") & (cases["component"] == component_of(signal))
+            rows.append({"turbines": turbines, "air": air, "trials": 1, "found": is_it.any(), "others": (~is_it).sum()})
+    save("cases_creep", pd.DataFrame(rows).groupby(["turbines", "air"], as_index=False).sum())
+
+
+def levels_of(cases: pd.DataFrame) -> dict[str, int]:
+    return {level: cases.loc[cases["level"] == level, "turbine"].nunique() for level in ("watch", "act")}
+
+
+def sound() -> None:
+    """Open cases with nothing planted, but for those about stops, which do happen in the simulator."""
+    rows = []
+    for seed in range(620, 623):
+        made = windage.simulate_farm(8, 2.4, seed, step="1h", pressures=True).data
+        names, start = (
+            sorted(made["turbine"].unique()),
+            pd.Timestamp("2020", tz="UTC") + pd.DateOffset(months=4 * seed % 12),
+        )
+        for months, farm in product((2, 5, 18), (names, names[:3], *([name] for name in names[:3]))):
+            held = made["time"].between(start, start + pd.DateOffset(months=months), inclusive="left")
+            cases = windage.analyse(made[held & made["turbine"].isin(farm)], only="ageing,health").table("cases")
+            cases = cases[cases["closed"].isna() & ~cases["kind"].isin(["stops", "down", "silent"])]
+            rows.append({"farm": len(farm), "months": months, "turbines": len(farm), **levels_of(cases)})
+    save("cases_sound", pd.DataFrame(rows).groupby(["farm", "months"], as_index=False).sum())
+
+
+def swapped() -> None:
+    """La Haute Borne's months from August 2017 in a random order, so that a real change cannot last."""
+    whole, random, rows = la_haute_borne(), np.random.default_rng(16), []
+    first = pd.Timestamp("2017-08-15", tz="UTC")
+    data = whole[whole["time"].between(first, first + 150 * DAY, inclusive="left")]
+    block = ((data["time"] - first) // (30 * DAY)).to_numpy()
+    for _ in range(12):
+        moved = data.assign(time=data["time"] + (random.permutation(5)[block] - block) * 30 * DAY)
+        cases = open_cases(windage.analyse(moved, RATED, only="ageing,health"))
+        cases = cases[[pair not in KNOWN for pair in zip(cases["turbine"], cases["component"], strict=True)]]
+        rows.append({"turbines": 4, **levels_of(cases)})
+    save("cases_swapped", pd.DataFrame(rows).sum().to_frame().T)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (real, changes, sizes, no_baseline, creep, sound, swapped)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

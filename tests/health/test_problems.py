@@ -1,0 +1,190 @@
+"""What a user reads about heat, against planted truth and La Haute Borne's raw rows."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import windage
+from windage import Fault
+
+pytestmark = pytest.mark.filterwarnings("error")
+OIL, MAIN, WINDING = "gearbox_oil_temp", "main_bearing_temp", "generator_winding_temp"
+PAIR = ["gearbox_bearing_1_temp", "generator_bearing_1_temp"]
+YEAR = "2020-01-01/2020-12-31"
+
+
+def day(text):
+    return pd.Timestamp(text, tz="UTC")
+
+
+def near(time, text, days):
+    return abs(time - day(text)) <= pd.Timedelta(days=days)
+
+
+def case_of(results, turbine, component):
+    (case,) = results.table("cases").query("turbine == @turbine and component == @component").itertuples()
+    return case
+
+
+@pytest.fixture(scope="module")
+def farm():
+    faults = [
+        Fault("temperature", 13, "2021-03-01", "T02", OIL),
+        Fault("temperature", 9, "2021-03-01", "T02", "gearbox_bearing_2_temp"),
+        Fault("temperature", 15, "2021-05-01", "T03", WINDING),
+        Fault("temperature", 4, "2020-07-01", "T04", MAIN),
+        Fault("pressure", -20, "2021-05-01", "T04", "gearbox_oil_pressure"),
+        Fault("temperature", 6, "2020-01-01", "T05", MAIN, end="2021-02-01"),
+        Fault("temperature", 8, "2021-02-01", "T05", WINDING, "ramp", 60),
+        Fault("temperature", 9, "2021-02-10", "T05", "converter_temp", end="2021-03-20"),
+        Fault("temperature", 10, "2021-04-01", "T01", "converter_temp", repaired="2021-06-01"),
+    ]
+    made = windage.simulate_farm(5, 1.5, seed=2, step="1h", faults=faults, pressures=True)
+    data = made.data[(made.data["turbine"] != "T03") | (made.data["time"] >= "2021-02-01")].copy()
+    crossed = (data["turbine"] == "T01") & (data["time"] >= "2021-05-01")
+    data.loc[crossed, PAIR] = data.loc[crossed, PAIR[::-1]].to_numpy()
+    work = [*made.site["maintenance"], {"turbine": "T02", "component": "gearbox", "date": "2021-06-15"}]
+    site = {"turbine": {"rated_power_kw": 2000}, "maintenance": work}
+    return windage.analyse(data, site, baseline=YEAR, only="ageing,health")
+
+
+def test_each_planted_problem_is_one_case_and_nothing_else_is(farm):
+    cases = farm.table("cases").query("kind in ['heat', 'sensor', 'signal', 'vibration']")
+    assert sorted(zip(cases["turbine"], cases["component"], cases["kind"], cases["closed"].notna(), strict=True)) == [
+        ("T01", "converter", "heat", True),
+        ("T01", "generator", "sensor", False),
+        ("T02", "gearbox", "heat", False),
+        ("T03", "generator", "heat", False),
+        ("T04", "gearbox", "signal", False),
+        ("T04", "main_bearing", "heat", False),
+        ("T05", "converter", "heat", True),
+        ("T05", "generator", "heat", False),
+    ]
+
+
+def test_a_plateau_has_one_size_in_every_table_and_no_trend(farm):
+    case, ageing = case_of(farm, "T05", "generator"), farm.table("ageing", "T05").set_index("quantity").loc[WINDING]
+    assert case.size == pytest.approx(8, abs=1) and near(case.onset, "2021-02-01", 10)
+    assert f"is {case.size:.1f} K above normal" in case.sentence and "steady since" in case.sentence
+    health = farm.table("health", "T05").set_index("component").loc["generator"]
+    alarm = farm.table("alarms", "T05").query("component == 'generator'")
+    assert [ageing["latest"], health["excess_k"], alarm["latest_k"].item()] == [case.size] * 3
+    assert set(farm.table("findings", "T05").query("signal == @WINDING")["size"]) == {case.size}
+    assert np.isnan(ageing["rate_per_year"]) and health["fault_degree"] == "faulty"
+
+
+def test_a_repair_that_did_not_work_leaves_the_case_open_and_one_that_did_says_by_how_much(farm):
+    failed, mended = case_of(farm, "T02", "gearbox"), case_of(farm, "T01", "converter")
+    assert 11 < failed.size < 13.5  # each trip cools it for hours
+    assert "The repair on 2021-06-15 did not work" in failed.sentence
+    assert near(failed.onset, "2021-03-01", 1) and near(failed.opened, "2021-03-04", 2)
+    assert "gearbox oil pressure is low too" in failed.sentence
+    fall = float(mended.sentence.partition("worked: it came down by ")[2].split()[0])
+    assert fall == pytest.approx(10, abs=1.5) and mended.closed == day("2021-06-01")
+
+
+def test_an_episode_that_ended_has_its_dates(farm):
+    case = case_of(farm, "T05", "converter")
+    assert near(case.onset, "2021-02-10", 2) and "back to normal by 2021-03-2" in case.sentence
+    moves = farm.table("level_moves", "T05").query("signal == 'converter_temp'")
+    assert moves["kind"].tolist() == ["step", "step"] and moves["size"].tolist() == pytest.approx([9, -9], abs=1)
+
+
+def test_a_step_inside_the_baseline_is_an_old_step_at_its_whole_size(farm):
+    case = case_of(farm, "T04", "main_bearing")
+    assert (case.level, case.size) == ("watch", pytest.approx(4, abs=1)) and near(case.onset, "2020-07-01", 5)
+    assert "baseline is unsound" in case.sentence and "rising" not in case.sentence
+    assert farm.table("ageing", "T04").set_index("quantity").loc[MAIN, "verdict"] == "step"
+
+
+def test_a_peers_recovery_moves_no_other_turbine(farm):
+    sizes = farm.table("levels").query("signal == @MAIN").set_index("turbine")["size"]
+    assert sizes[["T01", "T02", "T03"]].abs().max() < 1
+
+
+def test_a_turbine_commissioned_late_has_its_own_baseline(farm):
+    case = case_of(farm, "T03", "generator")
+    assert case.size == pytest.approx(15, abs=1.5) and near(case.onset, "2021-05-01", 1) and case.level == "act"
+    assert farm.table("notes", "T03")["note"].str.contains("Their own first days, up to 2021-02-2").any()
+
+
+def test_swapped_thermometers_are_a_sensor_case(farm):
+    case = case_of(farm, "T01", "generator")
+    assert "look swapped since 2021-05-0" in case.sentence and case.level == "watch"
+
+
+def test_a_pressure_that_falls_has_a_case_and_an_alarm_in_its_own_unit(farm):
+    case, rows = case_of(farm, "T04", "gearbox"), farm.rows("T04").query("normal")["gearbox_oil_pressure"]
+    assert case.unit == "bar" and case.size == pytest.approx(-0.2 * rows[:"2021-04-30"].mean(), rel=0.15)
+    alarm = farm.table("alarms", "T04").query("unit == 'bar'")
+    assert near(alarm["start"].item(), "2021-05-04", 2) and "below normal" in case.sentence
+
+
+@pytest.fixture(scope="module")
+def lone():
+    creep = Fault("temperature", 8, "2020-10-15", "T01", OIL, "rate")
+    data = windage.simulate_farm(1, 1.4, seed=1, step="1h", faults=[creep]).data
+    return data.drop(columns=["ambient_temp", "nacelle_temp"])
+
+
+def test_other_components_witness_the_weather_for_a_lone_turbine(lone):
+    results = windage.analyse(lone[lone["time"] < "2021-04-15"], baseline=YEAR, only="ageing,health")
+    (case,) = results.table("cases").query("kind in ['heat', 'sensor']").itertuples()
+    assert (case.signal, case.size) == (OIL, pytest.approx(4, abs=1)) and "witnesses" in case.sentence
+    others = results.table("levels").query("signal != @OIL and unit == 'K'")
+    assert others["size"].abs().max() < 1.5
+
+
+def test_spring_is_no_fault_of_a_lone_turbine_with_a_winter_baseline(lone):
+    results = windage.analyse(lone[lone["time"] < "2020-07-15"], baseline="2020-01-01/2020-03-15", only="ageing,health")
+    assert results.table("cases").query("kind in ['heat', 'sensor']").empty and results.table("alarms").empty
+
+
+def test_calm_days_neither_clear_nor_dilute_a_fault_that_grows_with_load():
+    data = windage.simulate_farm(3, 0.5, seed=4, step="1h").data
+    calm = data["time"] >= "2020-06-10"
+    data = data[~calm | (data["power"] < 400)].copy()
+    hot = (data["turbine"] == "T02") & (data["time"] >= "2020-04-15")
+    data.loc[hot, OIL] += 12 * data["power"].clip(0, 2000)[hot] / 2000
+    case = case_of(windage.analyse(data, baseline="2020-01-01/2020-03-31", only="health"), "T02", "gearbox")
+    assert 7 < case.size < 12 and case.level == "act" and case.as_of < day("2020-06-10")
+    assert "grows with load" in case.sentence and case.sentence.startswith("When last judged")
+
+
+@pytest.fixture(scope="module")
+def la_haute_borne(public_data):
+    data = windage.read_scada(public_data / "la-haute-borne" / "all-channels-2013-2018.parquet")
+    return data[[name for name in data if "_temp_" not in name and "direction" not in name]]
+
+
+def above_peers(data, signal, turbine):
+    """The median gap to the other turbines in rows above half load."""
+    read = data[data["power"] > 1000].pivot(index="time", columns="turbine", values=signal)
+    return (read.pop(turbine) - read.median(axis=1)).median()
+
+
+def test_la_haute_borne_has_one_hot_gearbox_and_one_old_step(la_haute_borne):
+    results = windage.analyse(la_haute_borne, baseline="2013-01-01/2016-12-31", only="ageing,dispatch")
+    cases = results.table("cases").query("kind == 'heat' and closed.isna()")
+    assert cases[["turbine", "signal", "level"]].to_numpy().tolist() == [
+        ["R80711", OIL, "act"],
+        ["R80721", MAIN, "watch"],
+    ]
+    gearbox, bearing = cases.itertuples()
+    raw = above_peers(la_haute_borne[la_haute_borne["time"] >= "2017-12-15"], OIL, "R80711")
+    assert gearbox.size == pytest.approx(raw, abs=1.5) and gearbox.opened < day("2017-09-01")
+    assert "stepped up between 2015-0" in bearing.sentence and "baseline is unsound" in bearing.sentence
+    assert abs(results.table("ageing", "R80736").set_index("quantity").loc[MAIN, "latest"]) < 1.5
+    worst = results.table("health").iloc[0]
+    assert worst[["turbine", "component", "fault_degree", "rank"]].tolist() == ["R80711", "gearbox", "faulty", 1]
+    daily = results.table("dispatch_daily").query("time >= '2017-09-01 00:00Z'")
+    energy = daily.groupby("turbine").sum(numeric_only=True)
+    shares = (energy["dispatched_mwh"] / energy["available_mwh"]).sort_values()
+    assert shares.index[0] == "R80711" and shares.iloc[0] < 0.6
+
+
+def test_six_weeks_show_a_fault_that_is_older_than_they_are(la_haute_borne):
+    data = la_haute_borne[la_haute_borne["time"].between("2017-10-01", "2017-11-12")]
+    (case,) = windage.analyse(data, only="ageing,health").table("cases").query("kind in ['heat', 'power']").itertuples()
+    assert (case.turbine, case.signal) == ("R80711", OIL) and "above its peers' at the same load" in case.sentence
+    assert case.size == pytest.approx(above_peers(data, OIL, "R80711"), abs=2)

@@ -1,0 +1,9 @@
+from .assessment import Changes as Changes
+from .criteria import Criteria as Criteria
+from .criteria import assess_criteria as assess_criteria
+from .custom import Criterion as Criterion
+from .farm import kde_criteria as kde_criteria
+from .farm import measure_changes as measure_changes
+from .fusion import criterion_ratio as criterion_ratio
+from .fusion import fuse as fuse
+from .samples import criteria_samples as criteria_samples

@@ -1,0 +1,8 @@
+"""The findings joined into cases: one problem, one size, and its life from day to day.
+
+Its interface is listed in `__init__.pyi`.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,10 @@
+from .allocation import allocate as allocate
+from .modes import WeibullCurve as WeibullCurve
+from .modes import fit_weibull_curve as fit_weibull_curve
+from .modes import generator_torque as generator_torque
+from .modes import mode_power as mode_power
+from .modes import proportional as proportional
+from .modes import published_dispatch as published_dispatch
+from .setpoints import FarmDispatch as FarmDispatch
+from .setpoints import dispatch_by_severity as dispatch_by_severity
+from .setpoints import dispatch_by_weights as dispatch_by_weights

@@ -1,0 +1,13 @@
+from .assessment import PARTS as PARTS
+from .assessment import Gauges as Gauges
+from .assessment import learn_gauges as learn_gauges
+from .assessment import summarise_hours as summarise_hours
+from .diagnosis import Diagnosis as Diagnosis
+from .diagnosis import diagnose as diagnose
+from .diagnosis import find_aged_parts as find_aged_parts
+from .experiments import Experiment as Experiment
+from .experiments import ExperimentShifts as ExperimentShifts
+from .experiments import run_experiments as run_experiments
+from .shifts import Shifts as Shifts
+from .shifts import measure_shifts as measure_shifts
+from .shifts import published_coefficients as published_coefficients

@@ -1,0 +1,1 @@
+from .farm import find_events as find_events

@@ -1,0 +1,14 @@
+from .arma import Arma as Arma
+from .arma import fit_arma as fit_arma
+from .arx import Arx as Arx
+from .arx import NotIdentifiable as NotIdentifiable
+from .arx import fit_arx as fit_arx
+from .arx import select_orders as select_orders
+from .elm import Elm as Elm
+from .elm import fit_elm as fit_elm
+from .elm import fit_ridge_elm as fit_ridge_elm
+from .mixture import Mixture as Mixture
+from .mixture import MixtureNetwork as MixtureNetwork
+from .mixture import fit_mixture as fit_mixture
+from .mlp import Network as Network
+from .mlp import fit_networks as fit_networks

@@ -1,0 +1,13 @@
+from .diagnostics import node_sweep as node_sweep
+from .diagnostics import prediction_errors as prediction_errors
+from .diagnostics import rate_by_wind as rate_by_wind
+from .outlook import OutageForecast as OutageForecast
+from .outlook import forecast_outage as forecast_outage
+from .relays import SUN_2016_LIMITS as SUN_2016_LIMITS
+from .relays import timed_relay as timed_relay
+from .relays import union as union
+from .temperature import exceedance as exceedance
+from .temperature import is_abnormal as is_abnormal
+from .wind import WIND_ERRORS_MS as WIND_ERRORS_MS
+from .wind import cut_out_probability as cut_out_probability
+from .wind import error_probabilities as error_probabilities

@@ -1,0 +1,11 @@
+from .ahp import Priorities as Priorities
+from .ahp import overall_weights as overall_weights
+from .ahp import pairwise_from as pairwise_from
+from .ahp import priorities as priorities
+from .kde import Density as Density
+from .kde import bootstrap_modes as bootstrap_modes
+from .kde import kde_mode as kde_mode
+from .kde import kernel_density as kernel_density
+from .kde import scott_bandwidth as scott_bandwidth
+from .trend import Trend as Trend
+from .trend import fit_trend as fit_trend
