@@ -9,6 +9,7 @@ __all__ = ['LEVELS', 'CLEARS_AFTER', 'STOPPED', 'Finding', 'findings_table', 'en
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import pandas as pd
 
@@ -78,6 +79,15 @@ class Finding:
 
 def findings_table(findings: Sequence[Finding]) -> pd.DataFrame:
     """The `findings` table."""
+    return _as_table(findings) if findings else _no_findings().copy()
+
+
+@cache
+def _no_findings() -> pd.DataFrame:
+    return _as_table([])
+
+
+def _as_table(findings: Sequence[Finding]) -> pd.DataFrame:
     table = pd.DataFrame([vars(finding) for finding in findings], columns=list(Finding.__dataclass_fields__))
     times = {name: pd.to_datetime(table[name], utc=True).dt.as_unit("us") for name in _TIMES}
     return table.assign(**times).astype(dict.fromkeys(["score", "size", "low", "high", "lost_mwh"], float))

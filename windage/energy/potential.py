@@ -24,7 +24,8 @@ def _on_grid(rows: pd.DataFrame, start: int, step_us: int, count: int) -> NDArra
     """`power, offered_kw, stopped, curtailed` in each of `count` slots; NaN where there is no row."""
     grid, slot = np.full((4, count), np.nan), (microseconds(rows["time"]) - start) // step_us
     inside = (slot >= 0) & (slot < count)
-    grid[:, slot[inside]] = rows[["power", "offered_kw", "stopped", "curtailed"]].to_numpy(float)[inside].T
+    for values, name in zip(grid, ("power", "offered_kw", "stopped", "curtailed"), strict=True):
+        values[slot[inside]] = rows[name].to_numpy()[inside]
     return grid
 
 
@@ -48,7 +49,9 @@ def with_potential(
     running, offered = np.zeros((2, 2, count))
     for grid in (_on_grid(peer, start, step_us, count) for peer in peers):
         for sums, values in ((running, _free_kw(grid)), (offered, grid[1])):
-            sums += np.nan_to_num(values), ~np.isnan(values)
+            known = ~np.isnan(values)
+            np.add(sums[0], values, out=sums[0], where=known)
+            sums[1] += known
     total, number = np.where(running[1] > 0, running, offered)
     theirs = total / np.where(number > 0, number, np.nan)
     both = baseline.holds(times) & (_free_kw(own) > 0) & (theirs > 0)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .._aliases import warn_of_move
 from ..normal.excess import _MEDIAN_DIFFERENCE, HOT_K, after_repair
@@ -21,7 +22,7 @@ from ..periods import DAY
 from ..signals import part_of
 
 # %% ../../nbs/api/health/evidence.ipynb #40b722cb
-_SUDDEN_K, _ALONE_K, _NOISE_FACTOR = 2.0, 1.0, 3.0
+_SUDDEN_K, _WEEK_K, _ALONE_K, _NOISE_FACTOR = 2.0, 1.75, 1.0, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,13 +68,23 @@ def _at_most(values: pd.DataFrame, bound: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(np.minimum(values.to_numpy(), bound.to_numpy()), values.index, values.columns)
 
 
-def _lasting(values: pd.DataFrame) -> pd.DataFrame:
-    """The least of the last four days, or two thirds of the least of three, passing over up to two calm days."""
+def _last_days(values: pd.DataFrame, count: int) -> NDArray[np.float64]:
+    """Each day's values and those of the days before, along a new first axis, passing over up to two calm days."""
     days = [values]
-    for _ in range(3):
+    for _ in range(count - 1):
         days.append(days[-1].ffill(limit=2).shift().where(values.notna()))
-    least = np.fmax(np.min(days, axis=0), np.min(days[:3], axis=0) / 1.5)
-    return pd.DataFrame(least, values.index, values.columns)
+    return np.array(days)
+
+
+def _wander(excess: pd.Series) -> pd.Series:
+    """How far a week's median has lately lain from that of the week before: the upper quartile."""
+    weeks = excess.rolling(7, min_periods=3).median()[excess.notna()]
+    return weeks.diff(7).abs().rolling(120, min_periods=10).quantile(0.75).shift(7).reindex(excess.index).ffill()
+
+
+def _noise(excess: pd.DataFrame) -> NDArray[np.float64]:
+    noise = excess.diff().abs().rolling(90, min_periods=10).median().shift().ffill() / _MEDIAN_DIFFERENCE
+    return noise.fillna(1).to_numpy()
 
 
 def _slow_thresholds(baseline_excess: pd.DataFrame, energy: pd.DataFrame) -> pd.Series:
@@ -86,26 +97,23 @@ def _level(values: pd.DataFrame) -> pd.DataFrame:
     return values.rolling(42, min_periods=7).median().shift(7)
 
 
-def _thresholds(
-    excess: pd.DataFrame, level: pd.DataFrame, common: pd.DataFrame, slow_k: pd.Series
-) -> list[pd.DataFrame]:
-    """Those of the sudden and the slow check."""
-    noise = excess.diff().abs().rolling(90, min_periods=10).median().shift().ffill() / _MEDIAN_DIFFERENCE
-    alone = _ALONE_K * common.isna().to_numpy()
-    slow = np.maximum(HOT_K + alone, slow_k.to_numpy())
-    sudden = np.maximum(
-        np.where(level.isna(), 1.25 * slow, _SUDDEN_K + alone), _NOISE_FACTOR * noise.fillna(1).to_numpy()
-    )
-    return [pd.DataFrame(values, excess.index, excess.columns) for values in (sudden, slow)]
-
-
 def _weigh(residual: pd.DataFrame, common: pd.DataFrame, energy: pd.DataFrame, slow_k: pd.Series) -> DailyChecks:
-    excess = residual - common.fillna(0)
-    level = _level(excess)
-    sudden_threshold, slow_threshold = _thresholds(excess, level, common, slow_k)
+    def frame(values: NDArray[np.float64]) -> pd.DataFrame:
+        return pd.DataFrame(values, residual.index, residual.columns)
+
+    excess, alone = residual - common.fillna(0), _ALONE_K * common.isna().to_numpy()
+    level, noise = _level(excess), _noise(excess)
+    slow_threshold = frame(np.maximum(HOT_K + alone, slow_k.to_numpy()))
+    least = np.where(level.isna(), 1.25 * slow_threshold, _SUDDEN_K + alone)
+    sudden_threshold = frame(np.maximum(least, _NOISE_FACTOR * noise))
     # At least half of an excess must be the turbine's own warming: it is no fault of its own if the peers cool.
-    warming = recent_mean(residual - _level(residual).fillna(0), residual.notna(), 3)
-    sudden = _at_most(_lasting(excess - level.fillna(0)), 2 * warming) / sudden_threshold
+    warming = recent_mean(residual - _level(residual).fillna(0), residual.notna(), 3).to_numpy()
+    rises = _last_days(excess - level.fillna(0), 7)
+    lasting = np.fmax(rises[:4].min(axis=0), rises[:3].min(axis=0) / 1.5)
+    most_days = np.where(level.isna() | (alone > 0), np.nan, np.sort(np.nan_to_num(rises), axis=0)[2])
+    week_threshold = np.max([2 * noise, 2.5 * excess.apply(_wander).fillna(1)], axis=0, initial=_WEEK_K)
+    quick = np.minimum(lasting, 2 * warming) / sudden_threshold.to_numpy()
+    sudden = frame(np.fmax(quick, np.minimum(most_days, 2 * warming) / week_threshold)).where(excess.notna())
     monthly, monthly_residual = (recent_mean(values, energy, 28, fewest=14) for values in (excess, residual))
     slow = _at_most(monthly, 2 * monthly_residual) / slow_threshold
     shared = monthly_residual / (2 * slow_threshold)

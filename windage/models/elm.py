@@ -100,9 +100,9 @@ def _activate(weights: _Floats, line: _Floats, nodes: _Floats) -> None:
 
 def _activate_without_torch(weights: _Floats, line: _Floats, nodes: _Floats) -> None:
     """The same sigmoid for predictions, since importing torch takes longer than scoring a day."""
-    np.tanh(np.matmul(weights / 2, line, out=nodes), out=nodes)
+    np.exp(np.minimum(np.matmul(-weights, line, out=nodes), 700, out=nodes), out=nodes)
     nodes += 1
-    nodes *= 0.5
+    np.reciprocal(nodes, out=nodes)
 
 
 def _layers(elm: Elm, inputs: _Floats, activate: Callable[..., None] = _activate) -> Iterator[tuple[slice, _Floats]]:

@@ -85,8 +85,11 @@ def _by_case(values: ArrayLike, what: str, names: Sequence[str] = (), count: int
 
 
 def _silu(values: Floats) -> Floats:
-    half = values / 2
-    return np.asarray(half + half * np.tanh(half), np.float32)
+    gate = np.negative(values)
+    with np.errstate(over="ignore"):
+        np.exp(gate, out=gate)
+    gate += 1
+    return np.asarray(np.divide(values, gate, out=gate), np.float32)
 
 
 def forward_pass(

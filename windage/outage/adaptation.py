@@ -8,7 +8,7 @@ __all__ = ['LONGEST_ADAPTED', 'RecentErrors', 'corrected_odds']
 # %% ../../nbs/api/outage/adaptation.ipynb #bcab709e
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg.lapack import sposv
 
 from ..models.mixture import Floats
 from .timeline import Horizons
@@ -26,19 +26,32 @@ class RecentErrors:
         self._delay_us, self._width = delay_us, width
         self._origins: Micros = np.zeros(0, np.int64)
         self._cases: Floats = np.zeros((0, width + targets), np.float32)
+        self._blocks: dict[int, Floats] = {}
+
+    def _sums(self, after: int, until: int) -> Floats:
+        """The hidden layer's products with itself and the errors, over some origins."""
+        first, last = self._origins.searchsorted([after, until], "right")
+        cases = self._cases[first:last]
+        return cases[:, : self._width].T @ cases
 
     def _coefficients(self, now: int) -> Floats:
-        first, last = self._origins.searchsorted([now - _WINDOW_US, now - self._delay_us], "right")
-        hidden, errors = np.hsplit(self._cases[first:last], [self._width])
-        gram = hidden.T @ hidden + np.eye(self._width, dtype=np.float32) * np.float32(_RIDGE)
-        solution = cho_solve(cho_factor(gram, check_finite=False), hidden.T @ errors, check_finite=False)
-        return np.asarray(solution, np.float32)
+        # A whole block's sums serve each of the windows that it lies in.
+        starts = range(now - _WINDOW_US, now - _BLOCK_US, _BLOCK_US)
+        self._blocks = {at: self._blocks[at] if at in self._blocks else self._sums(at, at + _BLOCK_US) for at in starts}
+        sums = self._sums(now - _BLOCK_US, now - self._delay_us)
+        for block in self._blocks.values():
+            sums += block
+        gram, products = sums[:, : self._width], sums[:, self._width :]
+        gram[np.diag_indices(self._width)] += _RIDGE
+        return np.asarray(sposv(gram.T, products, lower=True)[1], np.float32)
 
     def shifts(self, origins: Micros, hidden: Floats, errors: Floats) -> Floats:
         """The shift of each target and case. `hidden` and `errors` have a case per column, and NaN is no error."""
         kept = self._origins > origins[0] - _WINDOW_US - _BLOCK_US
-        cases = np.vstack([hidden, np.nan_to_num(errors).clip(-1, 1)]).T
-        self._origins, self._cases = np.r_[self._origins[kept], origins], np.vstack([self._cases[kept], cases])
+        cases = np.vstack([hidden, np.nan_to_num(errors).clip(-1, 1)], dtype=np.float32).T
+        active = hidden.any(axis=0)  # the others add nothing to any sum
+        self._origins = np.r_[self._origins[kept], origins[active]]
+        self._cases = np.vstack([self._cases[kept], cases[active]])
         blocks, firsts = np.unique(origins // _BLOCK_US, return_index=True)
         parts = zip(blocks, np.hsplit(hidden, firsts[1:]), strict=True)
         return np.hstack([self._coefficients(block * _BLOCK_US).T @ part for block, part in parts])

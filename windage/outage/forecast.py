@@ -28,7 +28,7 @@ _FEATURES = (
     *("above_2h_low", "range", "std", "skew", "last_skew", "max_change", "min_change", "change_in_range"),
 )
 _LEVEL, _BELOW_DAY_HIGH, _WITHIN_INTERVAL = 0, 1, slice(8, None)
-_CHUNK_ROWS = 4096
+_CHUNK_ROWS = 2048
 
 
 def _recent_mean(values: Floats, rows: int) -> Floats:

@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -262,20 +263,33 @@ def _shift(networks: list[TemperatureNetwork], timeline: Timeline, seasons: NDAr
     return np.where(abnormal, np.nan_to_num(errors), 0)
 
 
+_FAR_SIGMAS = 9  # a chance of 1e-19
+
+
 def _relay_probability(
     networks: list[TemperatureNetwork],
     inputs: Floats,
     seasons: NDArray[np.int64],
+    centre: Floats,
     shift: Floats,
     limit: Limit,
     sigma_ms: float,
 ) -> NDArray[np.float64]:
-    """Eq. 9."""
-    total, windy = np.zeros(len(inputs)), inputs.copy(order="F")
-    for error, weight in zip(WIND_ERRORS_MS, error_probabilities(sigma_ms), strict=True):
-        windy[:, 0] = np.maximum(inputs[:, 0] + error, 0)
-        predicted, sigma = _by_season(networks, windy, seasons)
-        total += weight * exceedance(predicted, limit, sigma, shift)
+    """Eq. 9. It is zero, and is not worked out, where the lowest and highest winds leave the limits far off."""
+
+    def at_wind(error_ms: float, rows: Any) -> tuple[Floats, Floats]:
+        windy = inputs[rows].copy(order="F")
+        windy[:, 0] = np.maximum(windy[:, 0] + error_ms, 0)
+        return _by_season(networks, windy, seasons[rows])
+
+    (one, sigma), (other, _) = (at_wind(error_ms, np.s_[:]) for error_ms in (WIND_ERRORS_MS[0], WIND_ERRORS_MS[-1]))
+    low, high = np.minimum(np.minimum(one, other) + shift, centre), np.maximum(np.maximum(one, other) + shift, centre)
+    reach, total = high - low + _FAR_SIGMAS * sigma, np.zeros(len(inputs))
+    upper, lower = np.inf if limit.upper is None else limit.upper, -np.inf if limit.lower is None else limit.lower
+    if len(near := np.flatnonzero(~((high + reach < upper) & (low - reach > lower)))):
+        for error_ms, weight in zip(WIND_ERRORS_MS, error_probabilities(sigma_ms), strict=True):
+            predicted, sigma = at_wind(error_ms, near)
+            total[near] += weight * exceedance(predicted, limit, sigma, shift[near])
     return np.minimum(total, 1)
 
 
@@ -297,6 +311,6 @@ def published_forecast(model: TemperatureNetworks, timeline: Timeline, limits: M
             predicted[at, rows] = _by_season(networks, inputs, seasons[rows])[0] + shift
             if signal in limits:
                 probability[at, rows] = _relay_probability(
-                    networks, inputs, seasons[rows], shift, limits[signal], sigma_ms
+                    networks, inputs, seasons[rows], predicted[at, rows], shift, limits[signal], sigma_ms
                 )
     return forecast

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Sequence
 from importlib import import_module
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..cases.joining import join_cases
@@ -87,12 +88,11 @@ def pool_members(same_type: Sequence[Scored], settings: Settings) -> list[str]:
 
 # %% ../../nbs/api/pipeline/stages.ipynb #859d72a0
 def _named(frames: Frames, turbine: str) -> Frames:
-    return {
-        name: frame.assign(turbine=pd.Series(turbine, frame.index, dtype="str"))[
-            ["turbine", *frame.columns.drop("turbine", errors="ignore")]
-        ].reset_index(drop=True)
-        for name, frame in frames.items()
-    }
+    named, name = {}, pd.array([turbine], dtype="str")
+    for key, frame in frames.items():
+        named[key] = (frame.drop(columns="turbine") if "turbine" in frame else frame).reset_index(drop=True)
+        named[key].insert(0, "turbine", pd.Series(name.take(np.zeros(len(frame), np.intp)), copy=False))
+    return named
 
 
 def _add(tables: Frames, new: Frames) -> None:

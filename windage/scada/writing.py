@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -46,7 +47,8 @@ def _whole(path: Path) -> Iterator[Path]:
 
 def _guarded(texts: pd.Series) -> pd.Series:
     if texts.dtype == object:
-        return texts.map(lambda cell: _guarded(pd.Series([cell], dtype="str"))[0] if isinstance(cell, str) else cell)
+        is_text = np.array([isinstance(cell, str) for cell in texts], bool)
+        return texts.mask(is_text, _guarded(texts[is_text].astype("str")).astype(object))
     return texts.mask(texts.str.match(RUNNABLE, na=False), "'" + texts)
 
 

@@ -7,6 +7,7 @@ __all__ = ['save_model', 'load_model']
 
 # %% ../../nbs/api/store/models.ipynb #f2f4a123
 import json
+import math
 from dataclasses import fields, is_dataclass
 from importlib import import_module
 from pathlib import Path
@@ -22,11 +23,13 @@ from ..errors import InputError
 from .files import damaged
 
 # %% ../../nbs/api/store/models.ipynb #6b3782a3
-def _encode(value: Any, arrays: dict[str, Any]) -> Any:
+def _encode(value: Any, arrays: dict[str, list[Any]]) -> Any:
     if isinstance(value, np.ndarray | np.generic):
-        name = f"array_{len(arrays)}"
-        arrays[name] = value
-        return {"array" if isinstance(value, np.ndarray) else "scalar": name}
+        alike = arrays.setdefault(value.dtype.name, [])
+        order: Any = "F" if np.isfortran(np.asarray(value)) else "C"
+        place = [value.dtype.name, sum(map(len, alike)), value.shape, order]
+        alike.append(value.ravel(order))
+        return {"packed": place, "is_scalar": isinstance(value, np.generic)}
     if value is None or isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, pd.Timestamp | pd.Timedelta):
@@ -51,7 +54,10 @@ def _own_dataclass(module: str, name: str) -> Any:
 
 def _decode(node: Any, arrays: Any) -> Any:
     match node:
-        case {"array": name}:
+        case {"packed": [name, start, shape, order], "is_scalar": is_scalar}:
+            array = arrays[name][start : start + math.prod(shape)].reshape(shape, order=order).copy("K")
+            return array[()] if is_scalar else array
+        case {"array": name}:  # older files have an entry for each array, which is slow to read
             return arrays[name]
         case {"scalar": name}:
             return arrays[name][()]
@@ -72,10 +78,10 @@ def _decode(node: Any, arrays: Any) -> Any:
 # %% ../../nbs/api/store/models.ipynb #a0e41e18
 def save_model(path: Path, model: Any) -> None:
     """Write a model of the kind that `pipeline.analysis` describes."""
-    arrays: dict[str, Any] = {}
+    arrays: dict[str, list[Any]] = {}
     structure = np.frombuffer(json.dumps(_encode(model, arrays)).encode(), dtype=np.uint8)
     with replacing(path) as scratch, scratch.open("wb") as file:
-        np.savez(file, allow_pickle=False, structure=structure, **arrays)
+        np.savez(file, allow_pickle=False, structure=structure, **{n: np.concatenate(v) for n, v in arrays.items()})
 
 
 def load_model(path: Path) -> Any:

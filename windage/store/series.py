@@ -10,7 +10,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -23,12 +25,33 @@ from .files import damaged
 _GROUP_ROWS, _MANY_GROUPS = 32_768, 30
 
 
+def _repeats(column: pa.ChunkedArray) -> bool:
+    """Whether floats have so few values, as a logger's rounding leaves, that a dictionary is smaller."""
+    sample = column.slice(len(column) // 2, 2048).to_numpy()
+    return len(np.unique(sample)) < len(sample) / 3
+
+
+def _encodings(table: pa.Table) -> dict[str, str]:
+    """Parquet's encoding for each column that is better off without a dictionary. None of them loses a bit."""
+    encodings = {}
+    for field, column in zip(table.schema, table.columns, strict=True):
+        if pa.types.is_timestamp(field.type):
+            encodings[field.name] = "DELTA_BINARY_PACKED"
+        elif field.type in (pa.float32(), pa.float64()) and (len(column) < 4096 or not _repeats(column)):
+            encodings[field.name] = "BYTE_STREAM_SPLIT"
+    return encodings
+
+
 def write_frame(path: Path, frame: pd.DataFrame) -> None:
     """Write a frame as Parquet. Categories become text, so that parts with different ones still open as one table."""
     table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1).replace_schema_metadata()
-    repeated = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
+    encodings = _encodings(table)
+    options: dict[str, Any] = {
+        "column_encoding": encodings,
+        "use_dictionary": [n for n in table.column_names if n not in encodings],
+    }
+    options |= {"compression": "zstd", "store_schema": False, "write_statistics": ["time"]}
     with replacing(path) as scratch:
-        options = {"use_dictionary": repeated, "store_schema": False, "write_statistics": ["time"]}
         pq.write_table(table, scratch, row_group_size=_GROUP_ROWS, write_page_checksum=True, **options)
 
 

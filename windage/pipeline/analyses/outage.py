@@ -9,6 +9,7 @@ __all__ = ['ANALYSIS', 'Outage']
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...findings import notes_table
@@ -24,6 +25,17 @@ from ...turbine.record import Record, Turbine
 # %% ../../../nbs/api/pipeline/analyses/outage.ipynb #f9b7e5f0
 _FORECASTS = ("turbine", "time", "horizon_min", "signal", "predicted", "limit", "probability")
 _OUTAGE = ("turbine", "time", "horizon_min", "probability", "cause", "covers")
+
+
+# Steps to a unit: 0.008 K, and a chance of one in eight million. Powers of two leave zeros that take no room on disk.
+_FINENESS = {"predicted": 2**7, "spread": 2**7, "shift": 2**7, "probability": 2**23}
+
+
+def _rounded(forecasts: pd.DataFrame) -> pd.DataFrame:
+    for name in _FINENESS.keys() & set(forecasts):
+        steps = np.rint(forecasts[name].to_numpy() * _FINENESS[name])
+        forecasts[name] = (np.maximum(steps, 1) if name == "spread" else steps) / _FINENESS[name]
+    return forecasts
 
 
 class Outage(Analysis):
@@ -62,7 +74,8 @@ class Outage(Analysis):
         if self.name not in models.own:
             return {}
         pool = models.pooled.get(self.name, PooledModelsByStep())
-        return assess(record, models.own[self.name], pool, settings.site.outage, settings.baseline.end)
+        series = assess(record, models.own[self.name], pool, settings.site.outage, settings.baseline.end)
+        return {name: _rounded(frame) if name.startswith("forecasts") else frame for name, frame in series.items()}
 
     def conclude(self, own: Scored, peers: Sequence[Scored], settings: Settings) -> Frames:
         if self.obstacle(own.turbine, not own.log.empty):
