@@ -43,6 +43,7 @@ def farm():
     data = made.data[(made.data["turbine"] != "T03") | (made.data["time"] >= "2021-02-01")].copy()
     crossed = (data["turbine"] == "T01") & (data["time"] >= "2021-05-01")
     data.loc[crossed, PAIR] = data.loc[crossed, PAIR[::-1]].to_numpy()
+    data.loc[(data["turbine"] == "T05") & (data["time"] >= "2021-04-15"), "gearbox_bearing_2_temp"] -= 8
     work = [*made.site["maintenance"], {"turbine": "T02", "component": "gearbox", "date": "2021-06-15"}]
     site = {"turbine": {"rated_power_kw": 2000}, "maintenance": work}
     return windage.analyse(data, site, baseline=YEAR, only="ageing,health")
@@ -58,6 +59,7 @@ def test_each_planted_problem_is_one_case_and_nothing_else_is(farm):
         ("T04", "gearbox", "signal", False),
         ("T04", "main_bearing", "heat", False),
         ("T05", "converter", "heat", True),
+        ("T05", "gearbox", "sensor", False),
         ("T05", "generator", "heat", False),
     ]
 
@@ -111,6 +113,12 @@ def test_a_turbine_commissioned_late_has_its_own_baseline(farm):
 def test_swapped_thermometers_are_a_sensor_case(farm):
     case = case_of(farm, "T01", "generator")
     assert "look swapped since 2021-05-0" in case.sentence and case.level == "watch"
+
+
+def test_a_thermometer_that_reads_low_at_rest_too_is_a_sensor_case(farm):
+    case = case_of(farm, "T05", "gearbox")
+    assert case.size == pytest.approx(-8, abs=1) and near(case.onset, "2021-04-15", 2)
+    assert "below normal" in case.sentence and "hand thermometer" in case.action
 
 
 def test_a_pressure_that_falls_has_a_case_and_an_alarm_in_its_own_unit(farm):

@@ -17,6 +17,7 @@ from .event import Event
 from .shifts import agreed, wrapped
 from .summaries import EMPTY, STUCK, Floats
 from ..periods import DAY, HOUR, Period
+from ..stats.changes import _median
 from ..turbine.corrections import signal_of
 from ..turbine.record import Turbine
 
@@ -40,13 +41,6 @@ SENSORS = {
 }
 _ENOUGH, _USUAL_DAYS, _PRODUCING = 3, 30, 0.02
 _Days = NDArray[np.intp]
-
-
-def _median(values: Floats, fewest: int = 1) -> Floats:
-    """Along the last axis, where there are `fewest` numbers."""
-    ordered, count = np.sort(values, axis=-1), np.isfinite(values).sum(axis=-1, keepdims=True)
-    middle = sum(np.take_along_axis(ordered, np.maximum(at, 0), axis=-1) for at in ((count - 1) // 2, count // 2))
-    return np.asarray(np.where(count >= fewest, middle / 2, np.nan)[..., 0])
 
 
 def _around(degrees: Floats) -> Floats:

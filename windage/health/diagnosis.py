@@ -15,6 +15,7 @@ import pandas as pd
 from .alarms import Alarm, episodes
 from .evidence import DailyChecks
 from ..normal.telling import what_to_inspect
+from ..normal.yardsticks import _mean
 from ..periods import DAY
 from ..signals import component_of, label
 from ..site import Limit
@@ -61,6 +62,7 @@ def _slopes(excess: pd.Series, load: pd.Series) -> tuple[float, str, bool]:
 
 # %% ../../nbs/api/health/diagnosis.ipynb #77f7ebc8
 _COLD_AT_REST = ("gearbox", "generator", "brake")
+_STAYS = 0.7  # the share of an excess that a sensor's offset keeps at rest
 
 
 def _sensor_verdict(signal: str, rises: pd.Series, resting_rise: float, with_load: bool) -> tuple[str, str]:
@@ -74,7 +76,7 @@ def _sensor_verdict(signal: str, rises: pd.Series, resting_rise: float, with_loa
         return "unlikely", "other sensors on the component rose too"
     if with_load:
         return "unlikely", "the excess grows with load"
-    if (staying := resting_rise / size) > 0.7:
+    if (staying := resting_rise / size) > _STAYS:
         if component_of(signal) not in _COLD_AT_REST:
             return "possible", "the excess stays when the turbine is at rest, but so may this part's own heat"
         return "likely", "the excess stays when the turbine is at rest"
@@ -97,10 +99,6 @@ _COLUMNS = {
 }
 
 
-def _weighted_mean(values: pd.Series, weights: pd.Series) -> float:
-    return float((values * weights).sum() / weights[values.notna()].sum()) if values.count() else np.nan
-
-
 def _describe(whole: Alarm, signal: str, evidence: DailyChecks, around: Circumstances) -> dict[str, object]:
     days = evidence.excess.index
     during = slice(days.searchsorted(whole.first_day), days.searchsorted(whole.end) if whole.end else None)
@@ -113,12 +111,12 @@ def _describe(whole: Alarm, signal: str, evidence: DailyChecks, around: Circumst
     resting, earlier = around.resting[signal].iloc[during][3:].dropna(), around.resting[signal].iloc[before].dropna()
     resting_rise = resting.median() - (earlier.median() if len(earlier) >= 3 else 0) if len(resting) >= 2 else np.nan
     sensor_fault, reason = _sensor_verdict(signal, rises, resting_rise, with_load)
-    energy = evidence.energy.loc[last, signal]
+    energy = evidence.energy.loc[last, signal].to_numpy()
     return {
         "trend_k_per_week": trend,
         "trend": word,
-        "residual_k": _weighted_mean(evidence.residual.loc[last, signal], energy),
-        "peers_k": _weighted_mean(around.common.loc[last, signal], energy),
+        "residual_k": _mean(evidence.residual.loc[last, signal].to_numpy(), energy),
+        "peers_k": _mean(around.common.loc[last, signal].to_numpy(), energy),
         "peak_c": around.peak[signal].iloc[during].dropna().tail(28).max(),
         "sensor_fault": sensor_fault,
         "reason": reason,

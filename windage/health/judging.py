@@ -143,7 +143,9 @@ def judge_turbine(
     }
     alarms = pd.concat([one.alarms for one in checked.values()]).sort_values("start", kind="stable", ignore_index=True)
     slow = pd.concat([one.checks.slow_threshold.min() for name, one in checked.items() if name != "down"])
-    present = present_problems(levels, alarms, slow * levels.now.set_index("signal")["scale"], thermal.end)
+    present = present_problems(
+        levels, alarms, slow * levels.now.set_index("signal")["scale"], thermal.end, thermal.resting
+    )
     tables = {
         "alarms": alarms,
         "findings": findings_table(present),

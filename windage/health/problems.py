@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..findings import Finding
+from .diagnosis import _COLD_AT_REST, _STAYS
 from ..normal.excess import HOT_K
 from ..normal.levels import Levels
 from ..normal.sizes import LEAST_K, SMALLEST_K
@@ -111,7 +112,26 @@ def _with_pressures_joined(found: list[Finding]) -> list[Finding]:
     return list(joined.values())
 
 
-def present_problems(levels: Levels, alarms: pd.DataFrame, slow: pd.Series, end: pd.Timestamp) -> list[Finding]:
+def _reading_low(levels: Levels, resting: pd.DataFrame, end: pd.Timestamp) -> Iterator[Finding]:
+    heat = levels.now[levels.now["unit"] == "K"]
+    for _, level in heat[(heat["size"] <= -_PAST_K) & (heat["shape"] == "step") & ~heat["with_load"]].iterrows():
+        signal, size, onset = level["signal"], level["size"], level["onset"]
+        siblings = heat.loc[(heat["component"] == level["component"]) & (heat["signal"] != signal), "size"]
+        if resting.empty or (siblings < size / 3).any() or onset - _TOGETHER <= level["repaired"] <= onset + _TOGETHER:
+            continue
+        own = resting[resting["signal"] == signal]
+        before, since = (own.loc[days, "residual_k"] for days in (own["time"] < onset, own["time"] >= onset))
+        can_tell = min(len(before), len(since)) >= 3 and (len(siblings) or level["component"] in _COLD_AT_REST)
+        if can_tell and (since.median() - before.tail(60).median()) / size > _STAYS:
+            found = level_finding("health", level, levels.moves, end)
+            sentence = f"{found.sentence} It is as low at rest, so the sensor is likely wrong, and may hide heat."
+            action = "Check the sensor, its seat and its wiring against a hand thermometer."
+            yield replace(found, kind="sensor", level="watch", sentence=sentence, action=action)
+
+
+def present_problems(
+    levels: Levels, alarms: pd.DataFrame, slow: pd.Series, end: pd.Timestamp, resting: pd.DataFrame
+) -> list[Finding]:
     """The problems at the `end` of the data. `slow` holds each signal's slow threshold, in its own unit."""
     crossed, found = swapped(levels), dict[str, Finding]()
     subjects = pd.Series(map(_subject, alarms["signal"], alarms["component"]), alarms.index, dtype="str")
@@ -134,7 +154,8 @@ def present_problems(levels: Levels, alarms: pd.DataFrame, slow: pd.Series, end:
     for subject, (_, alarm) in zip(subjects, alarms.iterrows(), strict=True):
         if alarm["check"] == "surge" and pd.isna(alarm["end"]) and alarm["start"] > end - DAY:
             found.setdefault(subject, _surge(alarm))
-    return _with_pressures_joined(list(found.values()))
+    low = [one for one in _reading_low(levels, resting, end) if one.signal not in crossed.values()]
+    return _with_pressures_joined(list(found.values())) + low
 
 
 def past_problems(levels: Levels, alarms: pd.DataFrame, present: list[Finding]) -> Iterator[Finding]:

@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .fleet import _median
 from .thermal import FEWEST_DAYS, REFIT_DAYS
 from windage.normal.yardsticks import (
     OWN_BASELINE_DAYS,
@@ -28,7 +27,7 @@ from windage.normal.yardsticks import (
     rise_with_load,
     witness_gaps,
 )
-from ..stats.changes import Move
+from ..stats.changes import Move, _median
 
 # %% ../../nbs/api/normal/excess.ipynb #9ea3503b
 _SHARE_OF_READING, _DAILY_NOISE_K, _MEDIAN_DIFFERENCE = 0.03, 0.6, 0.954  # the last, of two standard normal draws

@@ -13,14 +13,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..stats.changes import _median
+
 # %% ../../nbs/api/normal/fleet.ipynb #1633102e
-def _median(votes: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Each row's median, leaving out gaps; NaN for an empty row."""
-    ordered, count, row = np.sort(votes, axis=1), np.isfinite(votes).sum(axis=1), np.arange(len(votes))
-    median: NDArray[np.float64] = (ordered[row, (count - 1) // 2] + ordered[row, count // 2]) / 2
-    return median
-
-
 def common_part(own: pd.Series, peers: pd.DataFrame) -> pd.Series:
     """The residual that the fleet shares at each of `own`'s stamps; NaN where no peer is present.
 

@@ -24,12 +24,12 @@ from windage.normal.excess import (
     own_residual,
     reference_days,
 )
-from .fleet import _median
 from .sizes import LEAST_K, Size, measure_size
 from .telling import kind_of
 from .yardsticks import Days, _mean
 from ..periods import DAY, Period
 from ..signals import component_of, part_of, unit_of
+from ..stats.changes import _median
 
 # %% ../../nbs/api/normal/levels.ipynb #1d7fda4f
 def by_day(

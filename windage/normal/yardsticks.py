@@ -14,8 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .fleet import _median
-from ..stats.changes import Course, find_moves
+from ..stats.changes import Course, _median, find_moves
 
 # %% ../../nbs/api/normal/yardsticks.ipynb #caa783c6
 _Floats = NDArray[np.float64]

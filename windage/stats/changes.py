@@ -100,6 +100,13 @@ class _Search:
         return spans
 
 # %% ../../nbs/api/stats/changes.ipynb #3e34334d
+def _median(values: NDArray[np.float64], fewest: int = 1) -> NDArray[np.float64]:
+    """Along the last axis, leaving out gaps; NaN where there are not `fewest` numbers."""
+    ordered, count = np.sort(values, axis=-1), np.isfinite(values).sum(axis=-1, keepdims=True)
+    middle = sum(np.take_along_axis(ordered, np.maximum(at, 0), axis=-1) for at in ((count - 1) // 2, count // 2))
+    return np.asarray(np.where(count >= fewest, middle / 2, np.nan)[..., 0])
+
+
 @dataclass(frozen=True)
 class Move:
     """A `step`, `drift` or `plateau` of `size`.

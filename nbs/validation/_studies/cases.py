@@ -35,13 +35,18 @@ def open_cases(results) -> pd.DataFrame:
 
 
 def raw_size(data: pd.DataFrame, case, level: pd.Series, rated_kw: float) -> float:
-    """With pandas alone: how the gap to each other turbine changed, in rows above a third of rated power."""
-    read = data[data["power"] > rated_kw / 3].pivot(index="time", columns="turbine", values=case.signal)
-    gaps = read.rsub(read[case.turbine], axis=0).drop(columns=case.turbine)
+    """With pandas alone: how the gap to each other turbine changed, in rows above a third of rated power.
+
+    A line through each gap against the gap in power takes out what a difference in load explains.
+    """
+    loaded = data[data["power"] > rated_kw / 3]
+    read, power = (loaded.pivot(index="time", columns="turbine", values=name) for name in (case.signal, "power"))
+    gaps, more_kw = (one.rsub(one[case.turbine], axis=0).drop(columns=case.turbine) for one in (read, power))
+    gaps = gaps - more_kw * gaps.corrwith(more_kw) * gaps.std() / more_kw.std()
     before = gaps[gaps.index < (case.onset if pd.notna(case.onset) else level["baseline_end"])].median()
     gaps = gaps if level["basis"] == "peers' level" else gaps - before
     if case.state == "cleared":
-        return gaps[case.onset : case.closed].median(axis=1).resample("D").median().nlargest(5).median()
+        return gaps[case.onset : case.closed].median(axis=1).resample("D").median().max()
     return gaps[case.as_of - 30 * DAY : case.as_of + DAY].median().median()
 
 
