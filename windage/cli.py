@@ -223,7 +223,7 @@ def _compare(folder: str, **options: Any) -> None:
     found = compare(folder, **options)
     _say(str(found))
     if len(found.neighbours) > 1:
-        _say(found.neighbours.to_string(index=False, float_format="{:+.1f}".format))
+        _say(found.neighbours.to_string(index=False, float_format="{:+z.1f}".format))
 
 # %% ../nbs/api/cli.ipynb #4144f38f
 @main.command("status")

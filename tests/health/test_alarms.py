@@ -60,6 +60,13 @@ def test_a_step_is_raised_after_three_or_four_days_and_held():
     assert "other sensors on the component rose too" in alarm_sentence(alarm)
 
 
+def test_a_small_rise_that_a_calm_day_interrupts_is_raised_within_a_week():
+    own, *peers = farm(weather_k=0.2)
+    own.loc[DAYS[300] :, OIL] += np.tile([2.6, 2.6, 2.6, 0], 50)
+    assert DAYS[305] <= assess(own, peers)[0]["start"].item() <= DAYS[308]
+    assert assess(own)[0].empty
+
+
 def test_a_fault_that_came_during_a_long_gap_is_raised_within_three_days():
     own, *peers = farm()
     own.loc[DAYS[300] :, OIL] += 7

@@ -213,7 +213,7 @@ def finding_of(verdict: Verdict, site: Site) -> Finding | None:
         size = max(size, rises[0])
         sentences.append(
             f"It grows with load, as friction or poor cooling would: {rises[0]:+.1f} K on days above half load, against"
-            f" {rises[1]:+.1f} K below a quarter."
+            f" {rises[1]:+z.1f} K below a quarter."
         )
     if verdict.shared:
         sentences.insert(1, "Its peers have changed with it, so look for a cause that they share.")
@@ -242,19 +242,19 @@ def _after_repair(
         after = comparison.over(Period(since.start + DAY, since.start + (days + 1) * DAY)) if comparison else after
         left = sign * after.size.value
         if left < abs(before.size) / 2 and left + after.size.margin < abs(before.size):
-            sentence = f"The {repair} worked. {what} went from {before.size:+.1f}% to {after.size.value:+z.1f}%"
+            sentence = f"The {repair} worked. {what} went from {before.size:+z.1f}% to {after.size.value:+z.1f}%"
             cost = f" It cost {_mwh(before.lost_mwh)}." if before.lost_mwh > 0 else ""
             return replace(
                 before, sentence=f"{sentence} against its baseline.{cost}", closed=since.start, action=""
             ), None
     if not left > max(after.size.margin, abs(before.size) / 2):
-        sentence = f"{what} was {before.size:+.1f}% against its baseline before the {repair}."
+        sentence = f"{what} was {before.size:+z.1f}% against its baseline before the {repair}."
         action = "Wait for more days of production."
         return replace(
             before, sentence=f"{sentence} The days since cannot yet tell if that worked.", action=action
         ), None
-    sentence = f"The {repair} did not work. {what} is still {after.size.value:+.1f}% against its baseline"
-    sentence += f" (95% interval {after.size.low:+.1f} to {after.size.high:+.1f}%)."
+    sentence = f"The {repair} did not work. {what} is still {after.size.value:+z.1f}% against its baseline"
+    sentence += f" (95% interval {after.size.low:+z.1f} to {after.size.high:+z.1f}%)."
     lost = None
     if before.lost_mwh > 0:
         percent = pd.Series(after.size.value, change.days.index[since.holds(change.days.index)])

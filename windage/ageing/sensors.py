@@ -39,10 +39,10 @@ def _blamed(change: Change, power: Comparison, wind: Comparison, output: Compari
 def _evidence(apparent: Estimate, reading: Estimate, delivered: Estimate) -> str:
     return (
         f"The anemometer reads {abs(reading.value):.1f}% {'higher' if reading.value > 0 else 'lower'} against the"
-        f" neighbours than it did (95% interval {reading.low:+.1f} to {reading.high:+.1f}%), which makes the power"
+        f" neighbours than it did (95% interval {reading.low:+z.1f} to {reading.high:+z.1f}%), which makes the power"
         f" curve look {abs(apparent.value):.1f}% {'worse' if apparent.value < 0 else 'better'}. Against the neighbours'"
-        f" power, which needs no anemometer, output has changed by {delivered.value:+.1f}% ({delivered.low:+.1f} to"
-        f" {delivered.high:+.1f}%). Check the anemometer before the rotor."
+        f" power, which needs no anemometer, output has changed by {delivered.value:+z.1f}% ({delivered.low:+z.1f} to"
+        f" {delivered.high:+z.1f}%). Check the anemometer before the rotor."
     )
 
 # %% ../../nbs/api/ageing/sensors.ipynb #deaeaa3b

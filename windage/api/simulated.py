@@ -15,6 +15,7 @@ import tomli_w
 
 from .runs import PathText, execute
 from ..periods import Period
+from ..physics import density_of, normalised_wind
 from ..pipeline.inputs.intake import Request
 from ..pipeline.inputs.sources import Sources
 from ..reports.run import Run
@@ -22,7 +23,7 @@ from ..scada.writing import write_csv, write_table
 from ..signals import label
 from ..simulate.farm import Simulation, demo_farm, simulate_turbines
 from ..simulate.faults import Fault
-from ..site import load_site
+from ..site import Site, load_site
 from ..store.series import join
 
 # %% ../../nbs/api/api/simulated.ipynb #6857f215
@@ -63,6 +64,13 @@ def _planted(fault: dict[Any, Any]) -> str:
     return f"Planted on {fault['turbine']}: {what} {size} from {fault['start']:%Y-%m-%d}{repair}."
 
 
+def _in_air_of(farm: Simulation, site: Site, fast: pd.DataFrame) -> pd.DataFrame:
+    """The DFIG is simulated in standard air, but borrows the farm's weather. This is the wind that it would need."""
+    air = farm.data.groupby("time")[["ambient_temp"]].median().ffill().reindex(fast["time"], method="ffill")
+    density = density_of(air, site.turbine.altitude_m, site.turbine.hub_height_m)
+    return fast.assign(wind_speed=(fast["wind_speed"] / normalised_wind(1.0, density)).astype("float32"))
+
+
 def demo(out: PathText = "demo", *, reports: bool = True, jobs: int | None = None) -> Run:
     """Run the whole job on a simulated farm with planted faults.
 
@@ -78,13 +86,17 @@ def demo(out: PathText = "demo", *, reports: bool = True, jobs: int | None = Non
     """
     from windage.simulate.campaign import simulate_campaigns  # numba is slow to import
 
-    farm, fast = demo_farm(), simulate_campaigns("2020-06-01", "2022-12-01", name="T07")
+    farm = demo_farm()
+    last_day = farm.data["time"].max().ceil("h") - pd.Timedelta(hours=24)  # or T07 would be silent at the end
+    fast = simulate_campaigns("2020-06-01", last_day, name="T07")
     planted = [_planted(fault) for fault in farm.truth.to_dict("records")]
     planted += [
         f"Planted on {aged['turbine']}: {label(aged['component'])} aged by {aged['severity_pct']:g}%."
         for aged in fast.truth.to_dict("records")
     ]
     site = load_site(farm.site | {"energy_price_per_mwh": 70, "currency": "EUR"})
-    sources = Sources([farm.data, fast.data], [farm.status], {sentence: [""] for sentence in planted})
+    sources = Sources(
+        [farm.data, _in_air_of(farm, site, fast.data)], [farm.status], {sentence: [""] for sentence in planted}
+    )
     request = Request(sources, site, Period.parse("2020-01-01/2020-12-31"), simulated=True)
     return execute(request, out, reports, None, jobs, None)

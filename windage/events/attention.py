@@ -92,7 +92,7 @@ def _of_a_reading(events: pd.DataFrame, cause: str, now: pd.Timestamp) -> Iterat
     if cause in SMALLEST_DEG and len(holding) > 1:
         shown["size"], shown["margin"] = wrapped(holding["size"].sum()), np.linalg.norm(holding["margin"])
         moved = shown["sentence"].partition(" moved")[0]
-        shown["sentence"] = f"{moved} moved {len(holding)} times, by {shown['size']:+.1f}° in all."
+        shown["sentence"] = f"{moved} moved {len(holding)} times, by {shown['size']:+z.1f}° in all."
         if abs(shown["size"]) < SMALLEST_DEG[cause] / 2:
             events = events.assign(end=events["end"].fillna(shown["start"]))
     elif len(events) > 1:

@@ -26,7 +26,7 @@ def _explained(finding: Mapping[Any, Any], shifts: pd.DataFrame, baseline: Perio
     else:
         own = own[(own["start"] - finding["onset"]).abs() <= 30 * DAY]
     causes = (
-        f"{_SETTINGS[shift['kind']]} moved by {shift['size']:+.1f}° on {shift['start']:%Y-%m-%d}: a likely cause."
+        f"{_SETTINGS[shift['kind']]} moved by {shift['size']:+z.1f}° on {shift['start']:%Y-%m-%d}: a likely cause."
         for shift in own.to_dict("records")
     )
     return " ".join([finding["sentence"], *causes])

@@ -121,7 +121,7 @@ def find_shifts(kind: str, daily: pd.DataFrame) -> list[Event]:
         if events and events[-1].end is None and abs(wrapped(np.array(events[-1].size + size))) < smallest / 2:
             events[-1] = replace(events[-1], end=start)
             continue
-        sentence = f"{_WHAT[kind]} moved by {size:+.1f}°{' against its peers' if kind == 'north_shift' else ''}"
+        sentence = f"{_WHAT[kind]} moved by {size:+z.1f}°{' against its peers' if kind == 'north_shift' else ''}"
         sentence += f", at some time after {last:%Y-%m-%d}." if start - last > 4 * DAY else "."
         lost_mwh, opened = 0.0 if kind == "north_shift" else np.nan, daily.index[day + fewest_days - 1] + DAY
         events.append(Event(kind, start, None, size, "°", lost_mwh, "", np.nan, sentence, 2 * error, opened))

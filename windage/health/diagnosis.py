@@ -167,7 +167,7 @@ def alarm_sentence(alarm: pd.Series) -> str:
     if pd.isna(alarm["peers_k"]):
         sentences.append("There is no other turbine to compare it with.")
     else:
-        sentences.append(f"Other turbines are {alarm['peers_k']:+.1f} K from their own normal.")
+        sentences.append(f"Other turbines are {alarm['peers_k']:+z.1f} K from their own normal.")
     if pd.notna(margin := alarm["margin_k"]):
         side = "below" if margin > 0 else "above"
         sentences.append(f"It peaked {abs(margin):.1f} K {side} its limit of {alarm['limit_c']:g} °C.")

@@ -247,8 +247,8 @@ def _notes(own: Record, before: Period, after: Period, others: Sequence[Record])
 def _sentence(verdict: str, percent: Sequence[float], mwh: Sequence[float], names: Sequence[str]) -> str:
     control = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
     size = (
-        f"{percent[0]:+.1f}% ({percent[1]:+.1f}% to {percent[2]:+.1f}%), "
-        f"or {mwh[0]:+,.0f} MWh a year ({mwh[1]:+,.0f} to {mwh[2]:+,.0f})"
+        f"{percent[0]:+z.1f}% ({percent[1]:+z.1f}% to {percent[2]:+z.1f}%), "
+        f"or {mwh[0]:+z,.0f} MWh a year ({mwh[1]:+z,.0f} to {mwh[2]:+z,.0f})"
     )
     if verdict == "no_change":
         return f"No change can be told from chance. Against {control}, its output moved by {size}."

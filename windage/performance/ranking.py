@@ -122,7 +122,7 @@ def _verdict(gap: Estimate, allowance_pct: float, output_pct: float, then: tuple
 def _opening(gap: Estimate, others: int) -> str:
     return (
         f"For the wind that it measured, it made {_more(gap.value)} energy than the other "
-        f"{'turbine' if others == 1 else 'turbines'} of its type ({gap.low:+.1f}% to {gap.high:+.1f}%)."
+        f"{'turbine' if others == 1 else 'turbines'} of its type ({gap.low:+z.1f}% to {gap.high:+z.1f}%)."
     )
 
 

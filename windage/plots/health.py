@@ -157,7 +157,7 @@ def plot_ranking(health: pd.DataFrame) -> Figure:
     for turbine, part, excess in (
         codes[codes["code"] > 1].reindex(columns=["turbine", "component", "excess_k"]).dropna().to_numpy()
     ):
-        text, size = (f"{excess:+.0f}", "x-small") if crowded else (f"{excess:+.1f} K", "small")
+        text, size = (f"{excess:+z.0f}", "x-small") if crowded else (f"{excess:+z.1f} K", "small")
         axes[0].text(parts.index(part), names.index(turbine), text, ha="center", va="center", fontsize=size)
     axes[0].set_xticks(
         range(len(parts)),

@@ -43,7 +43,7 @@ def _fleet_answer(view: View, ranked: pd.DataFrame) -> Markup:
     else:
         lead = tag("b", "No power curve is clearly further from the others than anemometers and wakes could explain.")
         lead += Markup(" {} ranks last, at {}%, where they could explain {}%.").format(
-            view.link(last["turbine"], _ANCHOR), f"{last['against_fleet_pct']:+.1f}", f"{last['allowance_pct']:.1f}"
+            view.link(last["turbine"], _ANCHOR), f"{last['against_fleet_pct']:+z.1f}", f"{last['allowance_pct']:.1f}"
         )
     rest = Markup(" {} could not be ranked.").format(view.who(unranked)) if unranked else ""
     lines = odd.head(_MOST_LINES)[["turbine", "sentence"]].to_numpy()
