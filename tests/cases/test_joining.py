@@ -88,6 +88,14 @@ def test_a_trip_is_charged_once():
     assert cases.set_index("kind")["lost_mwh"].to_dict() == {"down": 30, "stops": 46, "heat": 4}
 
 
+def test_two_thermometers_that_only_ageing_finds_are_one_case():
+    inlet, oil = (
+        found("ageing", "heat", signal=name, size=size, unit="K", score=size)
+        for name, size in {"gearbox_inlet_temp": 4.0, OIL: 4.4}.items()
+    )
+    assert joined([inlet, oil])["cases"][["signal", "size"]].to_numpy().tolist() == [[OIL, 4.4]]
+
+
 def test_separate_problems_stay_apart():
     present = [
         HEAT,

@@ -49,6 +49,14 @@ class Folder:
     status = property(lambda self: status_of(self.book))
 
 
+def test_a_small_case_that_comes_and_goes_is_not_news_each_morning():
+    folder, news = Folder(case()), []
+    for today in [[], [case()], [], [case()], [], [case(level="act")], [], [case()], *[[]] * 9]:
+        folder.update(*today)
+        news.append("".join(name[0] for name in ("new", "cleared") if getattr(folder.status, name)) or "-")
+    assert "".join(news) == "cn---ncn-------c-"
+
+
 def test_a_creep_is_told_each_time_it_has_grown_by_a_quarter():
     folder = Folder(case())
     assert [folder.update(case(size=size)) for size in (4.4, 4.8, 5.2, 5.6, 6.6)] == [

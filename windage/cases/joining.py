@@ -52,6 +52,8 @@ def _belongs(lead: Clue, clue: Clue) -> bool:
         return False
     if one.kind in ("yaw", "yaw_shift", "pitch_shift") and lead.kind == "power" and case.onset and one.onset:
         return abs(case.onset - one.onset) <= CLEARS_AFTER
+    if lead.subject == clue.subject and one.analysis == "ageing" and clue.kind == "heat":
+        return True  # ageing tells of each of a component's thermometers
     if case.analysis == one.analysis and lead.is_measured and clue.is_measured and clue.kind != "risk":
         return False  # an analysis knows which of its own findings are separate problems
     if lead.kind == "sensor" and clue.kind in ("sensor", "heat", "signal", "vibration") and case.signal:

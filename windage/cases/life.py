@@ -95,7 +95,7 @@ class Entry:
 
     `change` is what the last update found: `new`, `worse`, `longer`, `running`, `cleared` or "", with a `remark`.
     Of the case's answers other than notes, `heard` were given before that change, and `outgrown` no longer hold.
-    An entry that is not `found` has no row in `cases.csv`.
+    An entry that is not `found` has no row in `cases.csv`, and one that `wavers` has come back within a week.
     """
 
     case: Case
@@ -107,6 +107,7 @@ class Entry:
     heard: int = 0
     outgrown: int = 0
     found: bool = True
+    wavers: bool = False
 
 
 @dataclass(frozen=True)
@@ -198,7 +199,7 @@ def _matches(earlier: Casebook, entries: Sequence[Entry]) -> dict[int, Entry]:
     return matches
 
 # %% ../../nbs/api/cases/life.ipynb #708af67a
-_REMEMBERED = timedelta(days=90)
+_REMEMBERED, _WAVERING = timedelta(days=90), timedelta(days=7)
 _ENDINGS = {"down": "running again", "silent": "reporting again"}
 _ENDINGS |= dict.fromkeys(("stops", "derating", "icing", "risk"), "no repeat for 30 days")
 
@@ -225,6 +226,10 @@ def _change(old: Entry, now: Case) -> tuple[str, str]:
 def _followed(old: Entry, new: Entry, book: Casebook) -> Entry:
     now = replace(new.case, id=old.case.id)
     (change, remark), given = _change(old, now), len(book.decisions(now))
+    is_back_soon = bool(not (old.found or now.closed) and old.case.closed and book.until - old.case.closed < _WAVERING)
+    if is_back_soon and old.wavers and not old.told.worse(now):
+        change = remark = ""
+    wavers = (old.wavers or is_back_soon) and now.level == "watch" and not (now.closed or now.kind in OUT_OF_SERVICE)
     outgrown, standing = min(old.outgrown, given), book.standing(old)
     if standing and not now.closed:
         then = standing.mark if standing.mark.unit == now.unit else old.told
@@ -236,12 +241,18 @@ def _followed(old: Entry, new: Entry, book: Casebook) -> Entry:
     told = Mark.of(now) if change in ("new", "worse", "running") else old.told.eased(now)
     if not change:
         change, remark, given = old.change, old.remark, old.heard
-    return replace(new, case=now, change=change, remark=remark, told=told, heard=given, outgrown=outgrown)
+    return replace(
+        new, case=now, change=change, remark=remark, told=told, heard=given, outgrown=outgrown, wavers=wavers
+    )
 
 
 def _vanished(old: Entry, present: Sequence[Entry], until: datetime) -> Entry:
     if old.case.closed:
+        if old.wavers and not old.found and until - old.case.closed >= _WAVERING:
+            return replace(old, change="cleared", remark="no longer found", wavers=False)
         return replace(old, found=False)
+    if old.wavers:
+        return replace(old, case=replace(old.case, closed=until), change="", remark="", found=False)
     remark = f"no longer {old.case.kind if old.case.kind in OUT_OF_SERVICE else 'found'}"
     for one in (one for one in present if not one.case.closed):
         if old.case.kind not in OUT_OF_SERVICE and old.subjects[0] in one.subjects:
