@@ -135,6 +135,13 @@ def test_a_dead_sensor_is_called_one(months):
     assert "impossible values" in findings(results).query("turbine == 'T02'")["sentence"].item()
 
 
+def test_a_stop_inside_a_daily_mean_is_no_dip():
+    data = windage.simulate_farm(3, 1, 5, "1D").data[["turbine", "time", "wind_speed", "power"]]
+    last_month = data[(data["turbine"] == "T01") & (data["time"] >= "2020-12-05")]
+    data.loc[last_month.query("power < 1200")["power"].idxmax(), "power"] *= 0.5
+    assert windage.ageing.measure_changes(data).findings.empty
+
+
 def test_daily_data_gives_a_result():
     table = rows(run(windage.simulate_farm(3, 2, 5, "1D", [Fault("temperature", 5, "2021-02-01", "T02", OIL)])))
     assert table.query("verdict in @VERDICTS")["verdict"].to_dict() == {("T02", OIL): "step"}

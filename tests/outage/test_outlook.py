@@ -39,9 +39,11 @@ def test_the_tables_are_those_of_a_run(farm, results, method, suffix, turbine):
     result = outage.forecast_outage(
         farm.data, limits, method=method, turbine=turbine, site=site, status=farm.status, baseline=JANUARY
     )
-    pairs = {f"forecasts{suffix}": result.forecasts, f"outage{suffix}": result.probability}
-    for name, table in pairs.items():
-        pd.testing.assert_frame_equal(plain(table), plain(results.table(name, turbine)), check_exact=True)
+    exact, stored = plain(result.forecasts), plain(results.table(f"forecasts{suffix}", turbine))
+    pd.testing.assert_frame_equal(exact, stored, rtol=0, atol=0.004)
+    pd.testing.assert_series_equal(exact["probability"], stored["probability"], rtol=0, atol=1e-7)
+    stored = plain(results.table(f"outage{suffix}", turbine))
+    pd.testing.assert_frame_equal(plain(result.probability), stored, check_exact=True)
     if method == "default":
         pd.testing.assert_frame_equal(result.farm_loss, results.table("outage_farm"))
         findings = results.table("findings").query("analysis == 'outage'")

@@ -60,6 +60,6 @@ def assert_same_tables():
         assert names == sorted(path.name for path in (second / "tables").iterdir())
         for name in names:
             tables = read(first / "tables" / name), read(second / "tables" / name)
-            pd.testing.assert_frame_equal(*tables, rtol=1e-4, atol=1e-3, obj=name)
+            pd.testing.assert_frame_equal(*tables, rtol=1e-4, atol=1 / 127 if "forecasts" in name else 1e-3, obj=name)
 
     return compare

@@ -18,7 +18,7 @@ from ..stats.bootstrap import Estimate
 # %% ../../nbs/api/ageing/power_loss.ipynb #7be93233
 _BARS = {"confirmed": (0.5, 0), "fleet": (1, 0), "alone": (2, 0), "shared": (2, 1)}  # in other months, and in the same
 _HIGHEST_BAR = 2
-_DIP_PCT, _DIP_DEVIATIONS, _DIP_DAYS_ENERGY = 10, 5, 0.25
+_DIP_PCT, _DIP_DEVIATIONS, _DIP_DAYS_ENERGY, _DIP_ROWS = 10, 5, 0.25, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +144,8 @@ def _dips(change: Change, main: Comparison) -> PowerLoss | None:
     end = min(change.current.end, change.days.index[-1] + DAY)
     recent = Period(max(change.current.start, end - MONTH_DAYS * DAY), end).holds(below.index)
     low = recent & (below < -np.maximum(_DIP_PCT, _DIP_DEVIATIONS * deviation)) & (own < -_DIP_PCT)
+    if "rows" in change.days:  # in a day's mean, a stop looks like a dip
+        low &= change.days["rows"].reindex(below.index) >= _DIP_ROWS
     days = _lost(change, below[low & ~(output > below / 2)])
     if days.empty or days["lost_kwh"].sum() < _DIP_DAYS_ENERGY * change.days["below_rated_kwh"].mean():
         return None

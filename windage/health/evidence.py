@@ -97,7 +97,9 @@ def _level(values: pd.DataFrame) -> pd.DataFrame:
     return values.rolling(42, min_periods=7).median().shift(7)
 
 
-def _weigh(residual: pd.DataFrame, common: pd.DataFrame, energy: pd.DataFrame, slow_k: pd.Series) -> DailyChecks:
+def _weigh(
+    residual: pd.DataFrame, common: pd.DataFrame, energy: pd.DataFrame, slow_k: pd.Series, by_peers: pd.DataFrame
+) -> DailyChecks:
     def frame(values: NDArray[np.float64]) -> pd.DataFrame:
         return pd.DataFrame(values, residual.index, residual.columns)
 
@@ -110,7 +112,7 @@ def _weigh(residual: pd.DataFrame, common: pd.DataFrame, energy: pd.DataFrame, s
     warming = recent_mean(residual - _level(residual).fillna(0), residual.notna(), 3).to_numpy()
     rises = _last_days(excess - level.fillna(0), 7)
     lasting = np.fmax(rises[:4].min(axis=0), rises[:3].min(axis=0) / 1.5)
-    most_days = np.where(level.isna() | (alone > 0), np.nan, np.sort(np.nan_to_num(rises), axis=0)[2])
+    most_days = np.where(level.isna() | ~by_peers, np.nan, np.sort(np.nan_to_num(rises), axis=0)[2])
     week_threshold = np.max([2 * noise, 2.5 * excess.apply(_wander).fillna(1)], axis=0, initial=_WEEK_K)
     quick = np.minimum(lasting, 2 * warming) / sudden_threshold.to_numpy()
     sudden = frame(np.fmax(quick, np.minimum(most_days, 2 * warming) / week_threshold)).where(excess.notna())
@@ -137,11 +139,13 @@ def weigh_evidence(
     *,
     slow_k: pd.Series | None = None,
     loaded: pd.DataFrame | None = None,
+    by_peers: pd.DataFrame | None = None,
 ) -> DailyChecks:
     """The checks on a turbine's daily `residual`. `repairs` are times and components, in the order of time.
 
     `slow_k` stands in for the slow threshold that the baseline's noise gives, and `loaded` marks the days that can
-    show whether a repair worked: by default, all.
+    show whether a repair worked: by default, all. `by_peers` marks those whose `common` is from peers, and not from
+    witnesses: by default, all that have one.
     """
     young = (residual - common.fillna(0)).loc[residual.index < baseline_end]
     for time, component in repairs:
@@ -149,15 +153,16 @@ def weigh_evidence(
             young.loc[young.index < time, [name for name in young.columns if part_of(name) == component]] = np.nan
     slow_k = _slow_thresholds(young, energy) if slow_k is None else slow_k
     loaded = energy > 0 if loaded is None else loaded
-    evidence = _weigh(residual, common, energy, slow_k)
+    by_peers = common.notna() if by_peers is None else by_peers
+    evidence = _weigh(residual, common, energy, slow_k, by_peers)
     parts = {part.name: getattr(evidence, part.name).to_numpy(copy=True) for part in fields(DailyChecks)}
     for time, component in repairs:
         rows = slice(residual.index.searchsorted(time), None)
         places = [place for place, name in enumerate(residual.columns) if part_of(name) == component]
         if time >= baseline_end - REFIT_DAYS * DAY and places and rows.start < len(residual):
             excess = _restarted(evidence.excess.iloc[:, places], energy, loaded, int(rows.start))
-            peers, weights = (frame.iloc[rows, places] for frame in (common, energy))
-            after = _weigh(excess + peers.fillna(0), peers, weights, slow_k.iloc[places])
+            peers, weights, held = (frame.iloc[rows, places] for frame in (common, energy, by_peers))
+            after = _weigh(excess + peers.fillna(0), peers, weights, slow_k.iloc[places], held)
             for name, values in parts.items():
                 values[rows, places] = getattr(after, name)
     return DailyChecks(

@@ -68,7 +68,14 @@ def _check(
     least = HOT_K + _ALONE_K * ~(by_peers * reference).any()
     slow = from_peers.fillna(_slow_thresholds(excess.where(reference > 0), energy).clip(lower=least))
     checks = weigh_evidence(
-        excess + common.fillna(0), common, energy, baseline.end, work, slow_k=slow, loaded=loaded > 0
+        excess + common.fillna(0),
+        common,
+        energy,
+        baseline.end,
+        work,
+        slow_k=slow,
+        loaded=loaded > 0,
+        by_peers=by_peers > 0,
     )
     surge_h, peak = by_day(thermal.daily, ["surge_h", "peak"], days, signals)
     (resting,) = by_day(thermal.resting, ["residual_k"], days, signals)
