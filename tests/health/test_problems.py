@@ -6,6 +6,7 @@ import pytest
 
 import windage
 from windage import Fault
+from windage.normal.telling import level_finding
 
 pytestmark = pytest.mark.filterwarnings("error")
 OIL, MAIN, WINDING = "gearbox_oil_temp", "main_bearing_temp", "generator_winding_temp"
@@ -119,6 +120,15 @@ def test_a_thermometer_that_reads_low_at_rest_too_is_a_sensor_case(farm):
     case = case_of(farm, "T05", "gearbox")
     assert case.size == pytest.approx(-8, abs=1) and near(case.onset, "2021-04-15", 2)
     assert "below normal" in case.sentence and "hand thermometer" in case.action
+
+
+def test_a_rise_of_a_few_days_is_given_no_monthly_rate(farm):
+    level = farm.table("levels", "T02").set_index("signal", drop=False).loc[OIL].copy()
+    level[["shape", "per_month", "onset", "onset_after"]] = ["drift", 28.0, day("2021-06-28"), day("2021-06-27")]
+    moves = pd.DataFrame([[OIL, "drift", day("2021-06-27"), day("2021-06-28"), day("2021-06-30"), 13.0]])
+    moves.columns = ["signal", "kind", "after", "start", "end", "size"]
+    sentence = level_finding("health", level, moves, day("2021-07-01")).sentence
+    assert "It has risen since about 2021-06-28." in sentence and "a month" not in sentence
 
 
 def test_a_pressure_that_falls_has_a_case_and_an_alarm_in_its_own_unit(farm):

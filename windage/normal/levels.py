@@ -119,7 +119,7 @@ def _row(
     if began and last:
         row |= {"shape": began.kind, "onset": days[began.first], "onset_after": days[began.after]}
     if last and last.kind == "drift":
-        row |= {"shape": "drift", "per_month": 30.4 * last.size / (last.last - last.after)}
+        row |= {"shape": "drift", "per_month": 30.4 * last.size / max(last.last - last.after, 14)}
     if repair:
         row |= {"repaired": days[0] + repair.day * DAY, "before_repair": repair.before}
         row |= {"after_repair": repair.after, "repair_worked": repair.worked}

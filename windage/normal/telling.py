@@ -56,6 +56,8 @@ def _history(level: pd.Series, moves: pd.DataFrame) -> Iterator[str]:
             yield f"{it} stepped {'up' if up else 'down'} {_when(move['after'], move['start'])}."
         elif move["kind"] == "plateau":
             yield f"{it} {'rose' if up else 'fell'} from about {move['start']:%Y-%m-%d} to {move['end']:%Y-%m-%d}."
+        elif move["end"] - move["start"] < _GAP:  # too few days to tell a rate
+            yield f"It has {'risen' if up else 'fallen'} since about {move['start']:%Y-%m-%d}."
         else:
             months, period = (1, "month") if abs(level["per_month"]) >= level["scale"] / 2 else (12, "year")
             pace = f"{amount(abs(level['per_month']) * months, level)} a {period}"
