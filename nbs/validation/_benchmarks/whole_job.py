@@ -60,6 +60,7 @@ def release_in(folder: Path) -> Path:
     archive, code = folder / "release.tar", folder / "release"
     subprocess.run(["git", "archive", "-o", archive, RELEASE], cwd=Path(__file__).parents[3], check=True)
     shutil.unpack_archive(archive, code)
+    shutil.copytree(code / "nbs/reports", code / "windage/templates")  # as its wheel has them
     compileall.compile_dir(code / "windage", quiet=1)
     return code
 
