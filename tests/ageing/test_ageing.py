@@ -48,6 +48,7 @@ def test_ten_years_recover_a_rate(decade):
     assert -0.6 < row["rate_low"] < -0.5 < row["rate_high"] < -0.35
 
 
+@pytest.mark.slow
 def test_ten_years_call_a_step_a_step(decade):
     assert rows(decade).loc[[("T02", OIL), ("T03", "vibration")], "verdict"].tolist() == ["step", "step"]
     step = decade.table("ageing_events", "T02").squeeze()
@@ -55,6 +56,7 @@ def test_ten_years_call_a_step_a_step(decade):
     assert step["size"] == pytest.approx(3, abs=0.4)
 
 
+@pytest.mark.slow
 def test_shared_ageing_shows_in_the_absolute_change(decade):
     converters = rows(decade).xs("converter_temp", level="quantity")
     assert set(converters["verdict"]) == {"no_change"}
@@ -66,17 +68,20 @@ def test_shared_ageing_shows_in_the_absolute_change(decade):
     )
 
 
+@pytest.mark.slow
 def test_a_repair_restarts_the_baseline(decade):
     row = rows(decade).loc["T03", OIL]
     assert (row["verdict"], row["baseline"][:7]) == ("no_change", "2024-05")
     assert "repair" in decade.table("ageing_events", "T03")["kind"].tolist()
 
 
+@pytest.mark.slow
 def test_only_what_was_planted_has_a_verdict(decade):
     called = rows(decade).query("verdict in @VERDICTS").index
     assert set(called) == {("T01", "power"), ("T02", OIL), ("T03", "vibration")}
 
 
+@pytest.mark.slow
 def test_the_plots_show_the_tables(decade):
     monthly = plot_monthly(decade.table("ageing_monthly", "T03"), decade.table("ageing_events", "T03"))
     assert {"Peers", "Step", "Repair"} <= {text.get_text() for text in monthly.legends[0].get_texts()}
@@ -113,6 +118,7 @@ def test_one_turbine_gives_absolute_changes_and_a_reason(months):
     ("missing", "lost"),
     [("wind_speed", {"power", "wind_speed"}), ("nacelle_accel", {"vibration"}), ("ambient_temp|direction", set())],
 )
+@pytest.mark.slow
 def test_a_missing_signal_switches_off_only_what_needs_it(months, missing, lost):
     table = rows(run(months, months.data.drop(columns=months.data.filter(regex=missing).columns))).loc["T01"]
     unassessed = table.query("verdict == 'insufficient_data'")
@@ -178,6 +184,7 @@ def test_a_two_percent_loss_in_real_data(shuffled):
     assert np.sqrt((healthy["change"] ** 2).mean()) <= 0.5
 
 
+@pytest.mark.slow
 def test_a_one_percent_anemometer_error_in_real_data(shuffled):
     table = with_planted(shuffled, "R80736", "wind_speed", 1.01)
     assert set(table.query("verdict == 'sensor'").index) == {("R80736", "power"), ("R80736", "wind_speed")}

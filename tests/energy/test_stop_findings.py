@@ -103,7 +103,9 @@ def test_what_was_found_on_a_silent_turbine_is_dated():
     findings = windage.analyse(data, only="health", baseline="2020-01").table("findings", "T02")
     assert findings["kind"][0] == "silent"
     assert (
-        findings.query("analysis == 'health'")["sentence"].item().startswith("As of 2020-03-10, when it fell silent: ")
+        findings.query("analysis == 'health'")["sentence"]
+        .item()
+        .startswith("As of 2020-03-10, when it fell silent: The")
     )
 
 

@@ -74,6 +74,7 @@ def test_a_day_is_stray_only_if_it_is_a_year_away(start, days):
     assert len(windage.read_scada([made(), made(1, start=start)])) == 2 * days * 144
 
 
+@pytest.mark.slow
 def test_a_file_dated_years_away_is_left_out_and_named(files, every_way):
     start = "2030-01-25"
     paths = files(*halves(made()), made(1, start=start))
@@ -89,6 +90,7 @@ def test_a_file_dated_years_away_is_left_out_and_named(files, every_way):
     assert not mended.pressing and not counted(mended, "stray_stamp") and len(mended.rows("T1")) == 25 * 144
 
 
+@pytest.mark.slow
 def test_a_farm_that_comes_back_after_years_loses_nothing(files, every_way):
     run = every_way(files(made(24, ["T1"]), made(2, ["T1"], "2022-03-01"), made(2, ["T1"], "2022-03-03")))
     assert not run.pressing and len(run.rows("T1")) == 28 * 144

@@ -108,6 +108,7 @@ def test_a_corrected_row_replaces_the_stored_one(farm, copied):
     assert run.table("quality").query("reason == 'conflicting_duplicate'")["rows"].tolist() == [1]
 
 
+@pytest.mark.slow
 def test_a_file_that_comes_back_after_a_correction_is_read_again(farm, tmp_path):
     rows, file, out = farm.data.head(500)[["turbine", "time", "power"]], tmp_path / "today.parquet", tmp_path / "out"
     windage.run(rows, out, only=[], reports=False, jobs=1)

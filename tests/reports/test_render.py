@@ -118,6 +118,7 @@ def test_names_stay_text_in_a_browser(awkward, tab):
     assert tab.trouble == []
 
 
+@pytest.mark.slow
 def test_kernels_that_fail_to_start_are_retried_and_the_rest_finish(tmp_path, monkeypatch):
     run, starts, real = make_run(tmp_path / "run", ["A", "B"]), [], kernels._Manager.format_kernel_cmd
 
@@ -229,6 +230,7 @@ def test_a_page_shows_any_notebooks_text_and_outputs_without_its_code():
     assert [text for text in ("secret_code", "a warning", "a draft") if text in html] == []
 
 
+@pytest.mark.slow
 def test_the_folders_path_is_shortened_in_text_but_not_inside_a_picture(tmp_path):
     cells = [new_code_cell("", metadata={"tags": ["parameters"]})]
     cells.append(new_code_cell("import os; here = os.getcwd(); print(here, 'iVBORw0K' + here)"))

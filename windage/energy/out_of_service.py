@@ -19,13 +19,9 @@ def as_known(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     silent = states[states["state"] == "silent"].set_index("turbine")["since"]
     is_forecast = (findings["kind"] == "outage_now") & findings["turbine"].isin(states["turbine"])
     is_old = findings["turbine"].isin(silent.index) & ~findings["analysis"].isin(["energy", "availability"])
-    is_old &= ~findings["sentence"].astype("str").str.startswith("When last judged")
+    undated = findings["sentence"].astype("str").str.replace(r"^When last judged, on \S+, the", "The", regex=True)
     lead = findings["turbine"].map(silent.dt.strftime("As of %Y-%m-%d, when it fell silent: ")).astype("str")
-    revised = {
-        "findings": findings.assign(sentence=findings["sentence"].mask(is_old, lead + findings["sentence"]))[
-            ~is_forecast
-        ]
-    }
+    revised = {"findings": findings.assign(sentence=findings["sentence"].mask(is_old, lead + undated))[~is_forecast]}
     if "outage_now" in tables:
         now = tables["outage_now"]
         now = now[~now["turbine"].isin(silent.index)].reset_index(drop=True)

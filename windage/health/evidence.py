@@ -113,7 +113,7 @@ def _weigh(
     rises = _last_days(excess - level.fillna(0), 7)
     lasting = np.fmax(rises[:4].min(axis=0), rises[:3].min(axis=0) / 1.5)
     most_days = np.where(level.isna() | ~by_peers, np.nan, np.sort(np.nan_to_num(rises), axis=0)[2])
-    week_threshold = np.max([2 * noise, 2.5 * excess.apply(_wander).fillna(1)], axis=0, initial=_WEEK_K)
+    week_threshold = np.maximum(2 * noise, 2.5 * excess.apply(_wander).fillna(1).to_numpy()).clip(min=_WEEK_K)
     quick = np.minimum(lasting, 2 * warming) / sudden_threshold.to_numpy()
     sudden = frame(np.fmax(quick, np.minimum(most_days, 2 * warming) / week_threshold)).where(excess.notna())
     monthly, monthly_residual = (recent_mean(values, energy, 28, fewest=14) for values in (excess, residual))
