@@ -1215,8 +1215,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'windage/health/evidence.py'),
                                          'windage.health.evidence.DailyChecks.latest': ( 'api/health/evidence.html#dailychecks.latest',
                                                                                          'windage/health/evidence.py'),
-                                         'windage.health.evidence._at_most': ( 'api/health/evidence.html#_at_most',
-                                                                               'windage/health/evidence.py'),
                                          'windage.health.evidence._last_days': ( 'api/health/evidence.html#_last_days',
                                                                                  'windage/health/evidence.py'),
                                          'windage.health.evidence._level': ( 'api/health/evidence.html#_level',

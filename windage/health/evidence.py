@@ -64,10 +64,6 @@ def recent_mean(values: pd.DataFrame, weights: pd.DataFrame, days: int, fewest: 
     return pd.DataFrame(sums[0] / np.where(sums[2] >= fewest, sums[1], np.nan), values.index, values.columns)
 
 
-def _at_most(values: pd.DataFrame, bound: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(np.minimum(values.to_numpy(), bound.to_numpy()), values.index, values.columns)
-
-
 def _last_days(values: pd.DataFrame, count: int) -> NDArray[np.float64]:
     """Each day's values and those of the days before, along a new first axis, passing over up to two calm days."""
     days = [values]
@@ -117,7 +113,7 @@ def _weigh(
     quick = np.minimum(lasting, 2 * warming) / sudden_threshold.to_numpy()
     sudden = frame(np.fmax(quick, np.minimum(most_days, 2 * warming) / week_threshold)).where(excess.notna())
     monthly, monthly_residual = (recent_mean(values, energy, 28, fewest=14) for values in (excess, residual))
-    slow = _at_most(monthly, 2 * monthly_residual) / slow_threshold
+    slow = frame(np.minimum(monthly.to_numpy(), 2 * monthly_residual.to_numpy())) / slow_threshold
     shared = monthly_residual / (2 * slow_threshold)
     return DailyChecks(residual, excess, energy, level, sudden_threshold, slow_threshold, sudden, slow, shared)
 

@@ -20,7 +20,6 @@ from ..mapping.names import looks_like_turbine
 # %% ../../../nbs/api/scada/logs/columns.ipynb #2acbabde
 _Roles = dict[str, list[int]]
 _WIDEST = 60
-_STAMPS = ("start", "start_date", "end", "end_date")
 
 
 def _filled(table: Table, column: int) -> list[str]:
