@@ -220,6 +220,7 @@ function closeLook(frame) {
   date.addEventListener("change", () => date.value >= "1900" && zoom([timeOf(date.value), timeOf(date.value) + DAY]));
   frame.replaceChildren(element("div", { className: "controls" }, choice, ...spans, ...steps, date), plot, said);
   for (const link of document.querySelectorAll("a[data-signal]")) {
+    link.closest(".look")?.removeAttribute("hidden");
     link.addEventListener("click", () => {
       range = link.dataset.from ? [link.dataset.from, link.dataset.to].map(timeOf) : null;
       open(link.dataset.signal);

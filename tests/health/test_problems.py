@@ -169,6 +169,17 @@ def test_calm_days_neither_clear_nor_dilute_a_fault_that_grows_with_load():
     assert "grows with load" in case.sentence and case.sentence.startswith("When last judged")
 
 
+def test_a_new_part_that_warms_less_with_load_is_no_fault_in_a_calm():
+    data = windage.simulate_farm(3, 0.7, seed=4, step="1h").data
+    data = data[(data["time"] < "2020-07-20") | (data["power"] < 300)].copy()
+    new = (data["turbine"] == "T02") & (data["time"] >= "2020-04-15")
+    data.loc[new, OIL] -= 14 * data["power"].clip(0, 2000)[new] / 2000
+    site = {"maintenance": [{"turbine": "T02", "component": "gearbox", "date": "2020-04-15"}]}
+    results = windage.analyse(data, site, baseline="2020-01-01/2020-03-31", only="health")
+    assert results.table("levels", "T02").set_index("signal").loc[OIL, "size"] == pytest.approx(0, abs=2)
+    assert results.table("alarms", "T02").empty
+
+
 @pytest.fixture(scope="module")
 def la_haute_borne(public_data):
     data = windage.read_scada(public_data / "la-haute-borne" / "all-channels-2013-2018.parquet")

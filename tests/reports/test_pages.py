@@ -313,6 +313,14 @@ def test_a_run_displays_as_its_summary(run):
     assert "Scoring failed." in text(replace(run, failures={"T09": "Scoring failed."}), "summary")
 
 
+def test_with_no_log_no_chart_speaks_of_its_messages(farm):
+    data = farm.data[farm.data["time"] < "2020-01-20"][["turbine", "time", "wind_speed", "power"]]
+    data = data.assign(power=data["power"].mask(data["time"].between("2020-01-10", "2020-01-12"), 0))
+    results = windage.analyse(data, only="energy")
+    assert "Farm-wide stop" in set(results.table("stops")["message"])
+    assert "log's messages" not in text(results, "availability")
+
+
 def test_two_hundred_turbines_keep_the_first_screen_short_and_hide_nothing_at_act(run):
     copies = {f"W{number:03}": (HOT, WEAK, *[WELL] * 6)[number % 8] for number in range(200)}
 

@@ -118,11 +118,11 @@ def _weigh(
     return DailyChecks(residual, excess, energy, level, sudden_threshold, slow_threshold, sudden, slow, shared)
 
 # %% ../../nbs/api/health/evidence.ipynb #4a14347d
-def _restarted(excess: pd.DataFrame, energy: pd.DataFrame, loaded: pd.DataFrame, day: int) -> pd.DataFrame:
-    columns = {
-        name: after_repair(excess[name].to_numpy(), energy[name].to_numpy(), loaded[name].to_numpy(), day)[0]
-        for name in excess.columns
-    }
+def _restarted(excess: pd.DataFrame, about: Sequence[pd.DataFrame], day: int) -> pd.DataFrame:
+    columns = {}
+    for name in excess.columns:
+        values, energy, load, loaded = (frame[name].to_numpy() for frame in (excess, *about))
+        columns[name] = after_repair(values, energy, load, loaded, day)[0]
     return pd.DataFrame(columns, excess.index[day:])
 
 
@@ -134,20 +134,22 @@ def weigh_evidence(
     repairs: Sequence[tuple[pd.Timestamp, str]] = (),
     *,
     slow_k: pd.Series | None = None,
+    load: pd.DataFrame | None = None,
     loaded: pd.DataFrame | None = None,
     by_peers: pd.DataFrame | None = None,
 ) -> DailyChecks:
     """The checks on a turbine's daily `residual`. `repairs` are times and components, in the order of time.
 
     `slow_k` stands in for the slow threshold that the baseline's noise gives, and `loaded` marks the days that can
-    show whether a repair worked: by default, all. `by_peers` marks those whose `common` is from peers, and not from
-    witnesses: by default, all that have one.
+    show whether a repair worked: by default, all. With each day's `load`, a repaired part gets its own slope too.
+    `by_peers` marks the days whose `common` is from peers, and not from witnesses: by default, all that have one.
     """
     young = (residual - common.fillna(0)).loc[residual.index < baseline_end]
     for time, component in repairs:
         if time < baseline_end - REFIT_DAYS * DAY:
             young.loc[young.index < time, [name for name in young.columns if part_of(name) == component]] = np.nan
     slow_k = _slow_thresholds(young, energy) if slow_k is None else slow_k
+    load = energy * 0 if load is None else load
     loaded = energy > 0 if loaded is None else loaded
     by_peers = common.notna() if by_peers is None else by_peers
     evidence = _weigh(residual, common, energy, slow_k, by_peers)
@@ -156,7 +158,7 @@ def weigh_evidence(
         rows = slice(residual.index.searchsorted(time), None)
         places = [place for place, name in enumerate(residual.columns) if part_of(name) == component]
         if time >= baseline_end - REFIT_DAYS * DAY and places and rows.start < len(residual):
-            excess = _restarted(evidence.excess.iloc[:, places], energy, loaded, int(rows.start))
+            excess = _restarted(evidence.excess.iloc[:, places], (energy, load, loaded), int(rows.start))
             peers, weights, held = (frame.iloc[rows, places] for frame in (common, energy, by_peers))
             after = _weigh(excess + peers.fillna(0), peers, weights, slow_k.iloc[places], held)
             for name, values in parts.items():

@@ -74,6 +74,7 @@ def _check(
         baseline.end,
         work,
         slow_k=slow,
+        load=load,
         loaded=loaded > 0,
         by_peers=by_peers > 0,
     )

@@ -90,12 +90,27 @@ def _subject(signal: str, component: str) -> str:
 
 
 def _leading_first(levels: Levels) -> pd.DataFrame:
-    """Of a component's sensors that rose about as much as any, the one that reads highest is nearest to a trip."""
-    now, days = levels.now, levels.days[levels.days["judged"]]
-    size = now["size"].abs() / now["scale"]
-    share = (size / size.groupby(now["component"]).transform("max")).clip(upper=_ALIKE)
+    """Of a component's sensors that rose about as much as any, the one that reads highest is nearest to a trip.
+
+    They are compared over the weeks of the rise, so that a windy day does not hand the case to another sensor.
+    """
+    now, days = levels.now.set_index("signal", drop=False), levels.days
+
+    def share_of(sizes: pd.Series) -> pd.Series:
+        sizes = sizes.abs() / now["scale"]
+        return sizes / sizes.groupby(now["component"]).transform("max")
+
+    is_close = (today := share_of(now["size"])) >= _ALIKE / 2
+    began = now["onset"].where(is_close).groupby(now["component"]).transform("max")
+    first = pd.concat([began, now["as_of"] - _LEAD_IN], axis=1).max(axis=1)
+    lately = days[(days["time"] >= first.reindex(days["signal"]).array) & days["level"].notna()]
+    sums = lately.assign(level=lately["level"] * lately["weight"]).groupby("signal")[["level", "weight"]].sum()
+    lasting = share_of((sums["level"] / sums["weight"]).reindex(now.index).where(is_close))
+    share, days = lasting.clip(lower=_ALIKE / 2).fillna(today).clip(upper=_ALIKE), days[days["judged"]]
     reading = now["signal"].map(days.groupby("signal")["measured"].mean())
-    return now.assign(share=share, reading=reading).sort_values(["share", "reading"], ascending=False)
+    return now.assign(share=share, reading=reading).sort_values(
+        ["share", "reading"], ascending=False, ignore_index=True
+    )
 
 
 def _with_pressures_joined(found: list[Finding]) -> list[Finding]:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .thermal import FEWEST_DAYS, REFIT_DAYS
 from windage.normal.yardsticks import (
@@ -31,7 +32,7 @@ from ..stats.changes import Move, _median
 
 # %% ../../nbs/api/normal/excess.ipynb #9ea3503b
 _SHARE_OF_READING, _DAILY_NOISE_K, _MEDIAN_DIFFERENCE = 0.03, 0.6, 0.954  # the last, of two standard normal draws
-_HIGH_LOAD, _SHORT_BASELINE_DAYS, _AIR_MARGIN_K = 0.4, 60, 3.0
+_HIGH_LOAD, _SHORT_BASELINE_DAYS, _AIR_MARGIN_K, _MODEL_REACH_K = 0.4, 60, 3.0, 2.0
 HOT_K, _SCATTER_K = 3.5, 1.5
 
 
@@ -109,6 +110,12 @@ def _checked(excess: Excess, own: Days, is_heat: bool) -> Excess:
     return replace(excess, values=values, residual=values * np.nan, reference=sound, unsound=course.moves)
 
 
+def _with_own_model(excess: Excess, peers: NDArray[np.intp]) -> Excess:
+    """Beside each day's number of `peers`, a trusted model is one more yardstick, which their wander cannot move."""
+    apart = np.nan_to_num(excess.residual - excess.values).clip(*np.array([-1, 1]) * _MODEL_REACH_K * excess.unit)
+    return replace(excess, values=excess.values + excess.by_peers * apart / (np.maximum(peers, 1) + 1))
+
+
 def _against_peers(excess: Excess, plain: _Floats, weight: _Floats) -> Excess:
     """`excess` counted from the peers' level, if the component was hot already in its baseline."""
     days = excess.reference & np.isfinite(plain).any(axis=1)
@@ -149,7 +156,7 @@ def measure_excess(
         values = np.where(by_peers, against, np.where(np.isnan(trusted) & by_peers[reference].any(), np.nan, values))
     loaded = own.load >= min(_HIGH_LOAD, float(np.median(own.load[reference])))
     excess = Excess(values, trusted, reference, loaded, by_peers, by_witnesses & ~by_peers, theirs, float(unit))
-    excess = _checked(excess, own, is_heat)
+    excess = _with_own_model(_checked(excess, own, is_heat), np.isfinite(plain).sum(axis=1))
     return _against_peers(excess, plain, own.weight) if is_heat else excess
 
 # %% ../../nbs/api/normal/excess.ipynb #b9fb17cb
@@ -166,15 +173,28 @@ class Repair:
     worked: bool
 
 
-def after_repair(values: _Floats, weight: _Floats, loaded: _Mask, day: int, unit: float = 1) -> tuple[_Floats, Repair]:
+def _slope_so_far(values: _Floats, load: _Floats, weight: _Floats) -> _Floats:
+    """Each day's slope with load through the days up to it. Days at one load give none."""
+    terms = np.nan_to_num(np.array([load**0, load, values, load * load, load * values]) * weight)
+    total, *sums = np.cumsum(terms * np.isfinite(values + load), axis=1)
+    x, y, xx, xy = sums / np.maximum(total, 1e-9)
+    slope: _Floats = (xy - x * y) / (xx - x * x + 0.05**2)
+    return slope
+
+
+def after_repair(
+    values: _Floats, weight: _Floats, load: _Floats, loaded: _Mask, day: int, unit: float = 1
+) -> tuple[_Floats, Repair]:
     """`values` from `day` on, counted from the new normal where there is one, and what the repair did."""
     counted = np.isfinite(values) & loaded
     earlier = np.flatnonzero(counted[:day])[-7:]
     before = _mean(values[earlier], weight[earlier])
-    values, count = values[day:], np.cumsum(counted[day:])
+    values, load, count = values[day:], load[day:], np.cumsum(counted[day:])
     learning = np.where(counted[day:] & (count <= LEARNING_DAYS), weight[day:], 0)
-    mean = np.cumsum(np.nan_to_num(values) * learning) / np.where(count >= FEWEST_DAYS, np.cumsum(learning), np.nan)
+    total = np.where(count >= FEWEST_DAYS, np.cumsum(learning), np.nan)
+    mean, usual_load = (np.cumsum(np.nan_to_num(one) * learning) / total for one in (values, load))
+    slope = _slope_so_far(values, load, np.sqrt(weight[day:]) * (count <= LEARNING_DAYS))
     bar = min(abs(before) / 2, _NEW_PART_K * unit) if abs(before) >= HOT_K * unit else _NEW_PART_K * unit
     worked = mean * (np.sign(before) if abs(before) >= HOT_K * unit else 1) < bar
     repair = Repair(day, before, float(mean[-1]) if len(mean) else np.nan, bool(worked[-1:].any()))
-    return np.where(np.isnan(mean), np.nan, values - mean * worked), repair
+    return values - (mean + slope * (load - usual_load)) * worked, repair

@@ -88,7 +88,7 @@ def _sized(own: Days, excess: Excess, repaired: Sequence[int]) -> tuple[Size, Re
     values, repair, since = whole.copy(), None, 0
     for day in (day for day in repaired if day > np.flatnonzero(excess.reference)[0]):
         values[day:] = whole[day:]
-        values[day:], repair = after_repair(values, own.weight, excess.loaded, day, excess.unit)
+        values[day:], repair = after_repair(values, own.weight, own.load, excess.loaded, day, excess.unit)
         since = day if np.isfinite(values[day:]).any() else since
     size = measure_size(values, own, excess, since)
     if np.isfinite(excess.stands_out):

@@ -58,7 +58,13 @@ def _zoom(view: View, evidence: CaseEvidence) -> Markup:
         return Markup()
     ends = {"data-from": f"{evidence.period.start:%Y-%m-%d %H:%M}", "data-to": f"{evidence.period.end:%Y-%m-%d %H:%M}"}
     text = f"Zoom into {named(evidence.signal).lower()} ↓"
-    return tag("p", tag("a", text, href="#close-look", **{"data-signal": evidence.signal}, **ends), kind="look")
+    # The page's script shows it, so it stays hidden in a notebook, where nothing could zoom.
+    return tag(
+        "p",
+        tag("a", text, href="#close-look", **{"data-signal": evidence.signal}, **ends),
+        kind="look",
+        hidden="hidden",
+    )
 
 
 def _answers(view: View, case: Case) -> Markup:

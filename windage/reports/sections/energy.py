@@ -13,6 +13,7 @@ import pandas as pd
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from ...energy.outages import FARM_WIDE
 from ...periods import DAY, Period
 from ...plots.availability import plot_causes, plot_fleet_losses, plot_months
 from ...plots.theme import halved
@@ -106,8 +107,10 @@ def energy(view: View) -> Iterator[Block]:
             caption = "Availability and losses by month."
             charts.append(_half("availability", caption, partial(plot_months, monthly, view.table("repairs"))))
     stops = view.table("stop_days" if "stop_days" in view.results.names else "stops")
-    if len(stops := stops[stops["is_usual"]] if "is_usual" in stops else stops) and (stops["message"] != "").any():
-        charts.append(_half("causes", "The log's messages that cost the most.", partial(plot_causes, stops)))
+    stops = stops[stops["is_usual"]] if "is_usual" in stops else stops
+    if len(stops) and not stops["message"].isin(["", FARM_WIDE]).all():  # neither comes from a log
+        most = "cost the most" if (stops["hours"] > 0).any() else "came most often"
+        charts.append(_half("causes", f"The log's messages that {most}.", partial(plot_causes, stops)))
     yield Box(tuple(charts), "pair")
     if len(repairs := view.table("repairs")):
         columns: _Columns = {"time": ("Date", day), "component": ("Component", named), "note": ("Note", "")}
