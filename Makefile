@@ -46,7 +46,9 @@ lint: .venv/.extra-dev
 sync: .venv/.extra-dev
 	$(BIN)/python tools/check_sync.py
 
+# Many tests start a process, which would compile the package afresh where Python is told to write no bytecode.
 unit: .venv/.extra-dev
+	$(BIN)/python -m compileall -q windage
 	$(ONE_THREAD) $(BIN)/pytest -q -n 2 --dist loadfile $(PYTEST)
 
 slow: .venv/.extra-dev

@@ -212,6 +212,16 @@ def test_la_haute_borne_has_one_hot_gearbox_and_one_old_step(la_haute_borne):
     assert shares.index[0] == "R80711" and shares.iloc[0] < 0.6
 
 
+def test_no_component_with_a_case_of_heat_is_healthy_even_if_ageing_alone_found_it(public_data):
+    site = {"turbine": {"rated_power_kw": 2000}}
+    results = windage.analyse(public_data / "edp" / "daily-means.csv", site, only="ageing,health")
+    cases = results.table("cases").query("kind == 'heat' and closed.isna()").set_index(["turbine", "component"])
+    found = results.table("findings").groupby("case")["analysis"].agg(set)
+    assert {"ageing"} in found[cases["id"]].tolist()
+    unwell = results.table("health").query("fault_degree != 'healthy'").set_index(["turbine", "component"])
+    assert unwell["excess_k"].to_dict() == cases["size"].to_dict()
+
+
 def test_six_weeks_show_a_fault_that_is_older_than_they_are(la_haute_borne):
     data = la_haute_borne[la_haute_borne["time"].between("2017-10-01", "2017-11-12")]
     (case,) = windage.analyse(data, only="ageing,health").table("cases").query("kind in ['heat', 'power']").itertuples()

@@ -16,6 +16,7 @@ from .scales import Doubt, Scale, scale_of
 from ..normal.fleet import Gaps, agreeing
 from ..periods import DAY, YEAR, Period
 from ..stats.bootstrap import Estimate, block_estimate
+from ..stats.changes import _running_median
 from ..stats.trend import ChangePoint, Shape, fit_shape
 
 # %% ../../nbs/api/ageing/change.ipynb #2892109e
@@ -117,7 +118,7 @@ class Comparison:
 
 # %% ../../nbs/api/ageing/change.ipynb #889b6ea8
 def _tamed(values: _Floats, weights: _Floats) -> _Floats:
-    middle = pd.Series(values).rolling(21, center=True, min_periods=1).median().to_numpy()
+    middle = _running_median(values, 10, 10)
     spread = 1 / np.sqrt(np.minimum(weights, np.median(weights)))
     reach = 3 * 1.4826 * np.median(np.abs(values - middle) / spread) * spread
     tamed: _Floats = np.clip(values, middle - reach, middle + reach)
@@ -184,8 +185,8 @@ def compare(
     season = 0 if matched else air[last - shape.held : last + 1].mean() - air[young].mean()
     shape = doubt.of_shape(shape, season, (days[last] - days[first]) / YEAR)
     level = np.average(values[young], weights=weights[young])
-    centred = pd.DataFrame({"residual": values - level, "weight": weights, "fitted": fitted}, days)
-    return Comparison(change, shape, material, centred.assign(raw=raw - level, air=air, young=young), matched, doubt)
+    centred = {"residual": values - level, "weight": weights, "fitted": fitted, "raw": raw - level, "air": air}
+    return Comparison(change, shape, material, pd.DataFrame(centred | {"young": young}, days), matched, doubt)
 
 # %% ../../nbs/api/ageing/change.ipynb #d6985904
 def _means(values: _Floats, weights: _Floats, side: _Mask) -> _Floats:

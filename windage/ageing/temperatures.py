@@ -33,9 +33,11 @@ def _level_of(quantity: str, levels: Levels) -> pd.Series | None:
     now = levels.now
     if now.empty:
         return None
-    is_tower = (now["component"] == "tower") & (now["unit"] == "%") & (quantity == "vibration")
-    rows = now[(now["signal"] == quantity) | is_tower]
-    return rows.sort_values("size").iloc[-1] if len(rows) else None
+    is_it = (
+        (now["component"] == "tower") & (now["unit"] == "%") if quantity == "vibration" else now["signal"] == quantity
+    )
+    rows = np.flatnonzero(is_it)
+    return now.iloc[rows[now["size"].to_numpy()[rows].argmax()]] if len(rows) else None
 
 
 def _size(level: pd.Series) -> Estimate:
@@ -98,8 +100,8 @@ def with_level(change: Change, levels: Levels, baseline: Period) -> Change:
 
 def finding_with_level(verdict: Verdict, levels: Levels, site: Site, end: pd.Timestamp) -> Finding | None:
     """As `finding_of`, but a signal that has a level is told of in that level's words."""
-    found, level = finding_of(verdict, site), _level_of(verdict.change.quantity, levels)
-    if found is None or level is None or verdict.change.sensor:
+    found = finding_of(verdict, site)
+    if found is None or (level := _level_of(verdict.change.quantity, levels)) is None or verdict.change.sensor:
         return found
     if verdict.shared and verdict.adverse and (size := verdict.adverse.real) and level["size"] < size.value / 2:
         seen = levels.days.loc[levels.days["signal"] == level["signal"], "reference"].sum()

@@ -47,11 +47,14 @@ def with_potential(
     count = (max(int(microseconds(one["time"])[-1]) for one in (rows, *peers)) - start) // step_us + 1
     times, own = as_times(start + step_us * np.arange(count)), _on_grid(rows, start, step_us, count)
     running, offered = np.zeros((2, 2, count))
-    for grid in (_on_grid(peer, start, step_us, count) for peer in peers):
-        for sums, values in ((running, _free_kw(grid)), (offered, grid[1])):
-            known = ~np.isnan(values)
-            np.add(sums[0], values, out=sums[0], where=known)
-            sums[1] += known
+    for peer in peers:
+        slot = (microseconds(peer["time"]) - start) // step_us
+        is_free = ~(peer["stopped"].to_numpy(bool) | peer["curtailed"].to_numpy(bool))
+        for sums, name, counted in ((running, "power", is_free), (offered, "offered_kw", True)):
+            placed = np.full(count + 1, np.nan, np.float32)  # the last takes what is not counted
+            placed[np.where(counted & (slot >= 0), slot, count)] = peer[name].to_numpy()
+            sums[1] += (known := ~np.isnan(placed[:-1]))
+            sums[0] += np.where(known, placed[:-1], 0)
     total, number = np.where(running[1] > 0, running, offered)
     theirs = total / np.where(number > 0, number, np.nan)
     both = baseline.holds(times) & (_free_kw(own) > 0) & (theirs > 0)

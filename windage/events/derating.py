@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/api/events/derating.ipynb #d1879699
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,9 @@ import pandas as pd
 from .cost import lost_mwh_in
 from .event import Event, margin_of
 from .summaries import PITCHED_DEG
-from ..periods import DAY, HOUR
+from ..periods import DAY, HOUR, HOUR_US, as_times, microseconds
 from ..signals import component_temperatures, label
+from ..stats.changes import _median
 
 # %% ../../nbs/api/events/derating.ipynb #5978b977
 _LONGEST_CALM = 21 * DAY
@@ -49,7 +51,8 @@ def held_spells(rows: pd.DataFrame, hours: pd.DataFrame, step: pd.Timedelta, rat
 
 
 def _split(rows: pd.DataFrame, at: pd.Series) -> Iterator[pd.DataFrame]:
-    return (part.sort_index() for _, part in rows.groupby(at.cumsum().to_numpy()))
+    edges = np.unique([0, *np.flatnonzero(at), len(rows)])
+    return (rows.iloc[first:last].sort_index() for first, last in pairwise(edges))
 
 
 def _chains(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -80,10 +83,11 @@ def _driver(chain: pd.DataFrame, full: pd.DataFrame, rated_kw: float) -> tuple[s
     found, between = [], full[chain.index[0] : chain.index[-1]]
     near = full[chain.index[0] - _LONGEST_CALM : chain.index[-1] + _LONGEST_CALM]
     full = next((rows for rows in (between, near) if len(rows) >= 12), full)
-    for name in component_temperatures(chain.columns):
-        warmth = chain.groupby("spell")[name].transform("median")
-        if len(hot := chain[(warmth >= full[name].median()) & chain[name].notna()]) < 12:
-            continue
+    names = component_temperatures(chain.columns)
+    warmths = chain.groupby("spell")[names].transform("median")
+    is_hot = (warmths >= full[names].median()) & chain[names].notna()
+    for name in is_hot.columns[is_hot.sum() >= 12]:
+        warmth, hot = warmths[name], chain[is_hot[name]]
         (correlation, falling), free = _falls_with(name, hot, rated_kw), between[name].dropna()
         if correlation < -0.7:
             found.append((correlation, name, chain[warmth >= falling[name].quantile(0.05)]))
@@ -136,14 +140,16 @@ def _lost_at_level(rows: pd.DataFrame, hours: pd.DataFrame, on: Sequence[int], r
 
 
 def _is_curtailment(rows: pd.DataFrame, peers_kw: pd.DataFrame, rated_kw: float) -> bool:
-    counts = pd.DatetimeIndex(rows.index).floor("h").value_counts()
+    hours, counts = np.unique(microseconds(rows.index) // HOUR_US * HOUR_US, return_counts=True)
     if len(counts) > DAY / HOUR:
         return False
     # In an hour that is only partly held, the peers' mean power is above the limit even if they share it.
-    beside = peers_kw.reindex(counts.index[counts >= 0.9 * counts.max()]).median().dropna()
+    at = peers_kw.index.get_indexer(as_times(hours[counts >= 0.9 * counts.max()]))
+    beside = _median(np.vstack([peers_kw.iloc[at[at >= 0]], np.full(peers_kw.shape[1], np.nan)]).T)
+    beside = beside[np.isfinite(beside)]
     if len(beside) < 2 and rows["at_setpoint"].mean() > 0.5:
         return True
-    return bool((beside < rows["power"].median() + _SAME_LEVEL * rated_kw).mean() >= 0.5)
+    return bool(len(beside) and (beside < rows["power"].median() + _SAME_LEVEL * rated_kw).mean() >= 0.5)
 
 
 def _limit(event: Event, on: Sequence[int], peers_kw: pd.DataFrame, rated_kw: float) -> Event:
@@ -191,8 +197,9 @@ def find_derating(
 ) -> list[Event]:
     """The events among `spells`, from a turbine's summaries and its peers' hourly power, all indexed by time."""
     events, hours = [], hours.assign(in_spell=hours.index.isin(pd.DatetimeIndex(spells.index).floor("h")))
+    full = rows[~rows["held"]]
     for chain in _chains(spells[spells.groupby("spell")["at_setpoint"].transform("mean") < 0.5]):
-        if driver := _driver(chain, rows[~rows["held"]], rated_kw):
+        if len(chain) >= 12 and (driver := _driver(chain, full, rated_kw)):
             events.append(_by_temperature(*driver, rows, hours, step, rated_kw))
             spells = spells.drop(driver[1].index)
     by_level = spells.sort_values("level", kind="stable")

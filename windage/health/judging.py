@@ -17,7 +17,7 @@ from windage.health.alarms import known_states, raise_alarms
 from windage.health.diagnosis import Circumstances, alarm_table, weekly_means
 from windage.health.evidence import _ALONE_K, DailyChecks, _slow_thresholds, weigh_evidence
 from windage.health.problems import past_problems, present_problems
-from windage.health.ranking import Stakes, component_states, with_severity
+from windage.health.ranking import Stakes, component_states, rank_by_severity, with_severity
 from windage.normal.excess import HOT_K
 from windage.normal.levels import Levels, by_day
 from windage.normal.telling import kind_of
@@ -96,15 +96,31 @@ def _check(
     return _Checked(checks, around, states, alarms)
 
 
+def _graded(faults: pd.DataFrame, stakes: Stakes) -> pd.DataFrame:
+    faults = faults.assign(fault_degree=faults["level"].map({"act": "faulty", "watch": "sub_healthy"}))
+    return faults.assign(excess_k=faults["size"], severity=stakes.score(faults) * faults["size"] / 10)
+
+
 def _components(
     signals: Sequence[str], latest: pd.DataFrame, now: pd.DataFrame, problems: Sequence[Finding], stakes: Stakes
 ) -> pd.DataFrame:
     """Each component's state, with the sizes of `levels` and the degrees of the findings."""
     latest = latest.assign(excess_k=now.set_index("signal")["size"].reindex(latest.index))
-    faults = findings_table([one for one in problems if component_of(one.signal)])
-    faults = faults.assign(fault_degree=faults["level"].map({"act": "faulty", "watch": "sub_healthy"}), until=None)
-    faults = faults.assign(excess_k=faults["size"], severity=stakes.score(faults) * faults["size"] / 10)
-    return component_states(signals, faults, latest)
+    faults = _graded(findings_table([one for one in problems if component_of(one.signal)]), stakes)
+    return component_states(signals, faults.assign(until=None), latest)
+
+
+def with_ageing(health: pd.DataFrame, findings: pd.DataFrame, stakes: Stakes) -> pd.DataFrame:
+    """The farm's `health`, in which no component is healthy that ageing has found to be slowly warming."""
+    slow = findings[(findings["analysis"] == "ageing") & (findings["kind"] == "heat") & (findings["unit"] == "K")]
+    if slow.empty or health.empty:
+        return health
+    keys, told = ["turbine", "component"], ["signal", "fault_degree", "severity", "excess_k"]
+    slow = _graded(slow, stakes).sort_values("severity").drop_duplicates(keys, keep="last").set_index(keys)
+    table = health.drop(columns=["weight", "rank"]).set_index(keys)
+    missed = table.index[table["fault_degree"] == "healthy"].intersection(slow.index)
+    table.loc[missed, told] = slow.loc[missed, told]
+    return rank_by_severity(table.reset_index()) if len(missed) else health
 
 
 def _notes(components: pd.DataFrame, now: pd.DataFrame, baseline: Period) -> list[str]:

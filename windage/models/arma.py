@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import scipy  # it loads scipy.signal, which is slow, on first use
 from numpy.typing import ArrayLike, NDArray
 
 from ..display import Result
 from ..errors import InputError
 from .labels import as_vector, column_names, following_rows, row_labels, whole_number
+from .lags import _fed_back
 
 # %% ../../nbs/api/models/arma.ipynb #acb72587
 _Vector = NDArray[np.float64]
@@ -31,7 +31,8 @@ def _stretches(values: _Vector, follows: NDArray[np.bool_] | None) -> list[slice
 def _filtered(numerator: ArrayLike, denominator: ArrayLike, values: _Vector, stretches: list[slice]) -> _Vector:
     result = np.full(len(values), np.nan)
     for stretch in stretches:
-        result[stretch] = scipy.signal.lfilter(np.asarray(numerator), np.asarray(denominator), values[stretch])
+        moving = np.convolve(values[stretch], np.asarray(numerator))[: stretch.stop - stretch.start]
+        result[stretch] = _fed_back(moving, denominator)
     return result
 
 # %% ../../nbs/api/models/arma.ipynb #75765402
@@ -75,7 +76,7 @@ class Arma(Result):
         values, steps = as_vector(series, "series", self.name) - self.mean, whole_number("steps", steps, 1)
         follows, _ = following_rows(row_labels(series), self.step_s)
         ar, ma = np.r_[1, -np.array(self.ar)], np.r_[1, self.ma]
-        response = np.asarray(scipy.signal.lfilter(ma, ar, np.r_[1, np.zeros(steps - 1)]))
+        response = _fed_back(np.r_[ma, np.zeros(steps)][:steps], ar)
         known = np.zeros(steps + max(len(ar), len(ma)))
         known[: len(ma)] = ma
         known[: steps + len(ar) - 1] -= np.convolve(response, ar)

@@ -8,11 +8,11 @@ __all__ = ['Elm', 'fit_elm', 'fit_ridge_elm']
 # %% ../../nbs/api/models/elm.ipynb #71c9d7d3
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..display import Result
 from ..errors import InputError
@@ -66,8 +66,10 @@ class Elm(Result):
         """
         x = as_matrix(inputs, "inputs", self.input_names, len(self.low))
         predicted = np.empty((self.output.shape[1], len(x)))
-        for rows, hidden in _layers(self, x, _activate_without_torch):
-            predicted[:, rows] = self.output.T @ hidden
+        # Shrunk weights are small, so single precision costs them 1e-4 K. Those of a pseudo-inverse can be huge.
+        output: NDArray[Any] = self.output.T.astype(np.float32 if self.direct else np.float64)
+        for rows, hidden in _layers(self, x, _activate_without_torch, output.dtype):
+            predicted[:, rows] = output @ hidden
         return predicted.T
 
     def to_torch(self) -> "nn.Module":
@@ -100,20 +102,23 @@ def _activate(weights: _Floats, line: _Floats, nodes: _Floats) -> None:
 
 def _activate_without_torch(weights: _Floats, line: _Floats, nodes: _Floats) -> None:
     """The same sigmoid for predictions, since importing torch takes longer than scoring a day."""
-    np.exp(np.minimum(np.matmul(-weights, line, out=nodes), 700, out=nodes), out=nodes)
+    with np.errstate(over="ignore"):
+        np.exp(np.matmul(-weights, line, out=nodes), out=nodes)
     nodes += 1
     np.reciprocal(nodes, out=nodes)
 
 
-def _layers(elm: Elm, inputs: _Floats, activate: Callable[..., None] = _activate) -> Iterator[tuple[slice, _Floats]]:
+def _layers(
+    elm: Elm, inputs: _Floats, activate: Callable[..., None] = _activate, dtype: DTypeLike = float
+) -> Iterator[tuple[slice, _Floats]]:
     """H transposed, in chunks of rows that fit the processor's cache. Each chunk overwrites the one before."""
     middle, gain = (part[:, None] for part in unit_scaling(elm))
     first_node = 1 + len(gain)
-    weights, layer = np.vstack([elm.biases, elm.weights]).T.copy(), np.empty((0, 0))
+    weights, layer = np.vstack([elm.biases, elm.weights]).T.astype(dtype, "C"), np.empty((0, 0))
     for start in range(0, len(inputs), _CHUNK_ROWS):
         chunk = inputs[start : start + _CHUNK_ROWS].T
         if layer.shape[1] != chunk.shape[1]:
-            layer = np.ones((first_node + len(elm.biases), chunk.shape[1]))
+            layer = np.ones((first_node + len(elm.biases), chunk.shape[1]), dtype)
         layer[1:first_node] = (chunk - middle) * gain
         line = layer[:first_node]
         activate(weights, line.clip(-3, 3, out=line).clip(-1, 1) if elm.direct else line, layer[first_node:])

@@ -7,15 +7,26 @@ __all__ = ['Floats', 'Term', 'complete_rows', 'lag_triangle']
 
 # %% ../../nbs/api/models/lags.ipynb #bcdfb335
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+from scipy.linalg.lapack import dtbtrs
 
 # %% ../../nbs/api/models/lags.ipynb #6bc0581c
 Floats = NDArray[np.float64]
 Term = tuple[int, int]  # a signal's position and its lag
 _CHUNK = 4096  # rows that stay in the processor's cache
+
+
+def _fed_back(values: NDArray[Any], denominator: ArrayLike) -> Floats:
+    """`lfilter([1], denominator, values)` for a `denominator` that starts with 1. `scipy.signal` is slow to import."""
+    if not values.size:
+        return values.astype(float)
+    bands = np.tile(np.asarray(denominator, float), (values.shape[-1], 1)).T
+    series = values.reshape(-1, values.shape[-1]).astype(float).T
+    return np.asarray(dtbtrs(bands, series, uplo="L", diag="U", overwrite_b=True)[0].T.reshape(values.shape))
 
 
 def complete_rows(present: NDArray[np.bool_], follows: NDArray[np.bool_] | None, reach: int) -> NDArray[np.bool_]:

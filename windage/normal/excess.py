@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .thermal import FEWEST_DAYS, REFIT_DAYS
 from windage.normal.yardsticks import (
@@ -32,7 +31,7 @@ from ..stats.changes import Move, _median
 
 # %% ../../nbs/api/normal/excess.ipynb #9ea3503b
 _SHARE_OF_READING, _DAILY_NOISE_K, _MEDIAN_DIFFERENCE = 0.03, 0.6, 0.954  # the last, of two standard normal draws
-_HIGH_LOAD, _SHORT_BASELINE_DAYS, _AIR_MARGIN_K, _MODEL_REACH_K = 0.4, 60, 3.0, 2.0
+_HIGH_LOAD, _SHORT_BASELINE_DAYS, _AIR_MARGIN_K = 0.4, 60, 3.0
 HOT_K, _SCATTER_K = 3.5, 1.5
 
 
@@ -110,12 +109,6 @@ def _checked(excess: Excess, own: Days, is_heat: bool) -> Excess:
     return replace(excess, values=values, residual=values * np.nan, reference=sound, unsound=course.moves)
 
 
-def _with_own_model(excess: Excess, peers: NDArray[np.intp]) -> Excess:
-    """Beside each day's number of `peers`, a trusted model is one more yardstick, which their wander cannot move."""
-    apart = np.nan_to_num(excess.residual - excess.values).clip(*np.array([-1, 1]) * _MODEL_REACH_K * excess.unit)
-    return replace(excess, values=excess.values + excess.by_peers * apart / (np.maximum(peers, 1) + 1))
-
-
 def _against_peers(excess: Excess, plain: _Floats, weight: _Floats) -> Excess:
     """`excess` counted from the peers' level, if the component was hot already in its baseline."""
     days = excess.reference & np.isfinite(plain).any(axis=1)
@@ -156,7 +149,7 @@ def measure_excess(
         values = np.where(by_peers, against, np.where(np.isnan(trusted) & by_peers[reference].any(), np.nan, values))
     loaded = own.load >= min(_HIGH_LOAD, float(np.median(own.load[reference])))
     excess = Excess(values, trusted, reference, loaded, by_peers, by_witnesses & ~by_peers, theirs, float(unit))
-    excess = _with_own_model(_checked(excess, own, is_heat), np.isfinite(plain).sum(axis=1))
+    excess = _checked(excess, own, is_heat)
     return _against_peers(excess, plain, own.weight) if is_heat else excess
 
 # %% ../../nbs/api/normal/excess.ipynb #b9fb17cb

@@ -6,31 +6,21 @@
 __all__ = ['AIR', 'smoothed', 'driver_sets', 'with_history', 'thermal_features', 'feature_names', 'narrowed', 'settled']
 
 # %% ../../nbs/api/normal/features.ipynb #bcab709e
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dtbtrs
+
+from ..models.lags import _fed_back
 
 # %% ../../nbs/api/normal/features.ipynb #7fa1d336
-def _fading_sums(values: NDArray[Any], kept: float) -> NDArray[np.float64]:
-    """Each value plus `kept` times the sum before it. `lfilter` does the same, but takes a second to import."""
-    if not values.size:
-        return values.astype(float)
-    bands = np.full((2, values.shape[-1]), -kept, order="F")
-    series = values.reshape(-1, values.shape[-1]).astype(float).T
-    return np.asarray(dtbtrs(bands, series, uplo="L", diag="U", overwrite_b=True)[0].T.reshape(values.shape))
-
-
 def smoothed(values: NDArray[np.float64], step: pd.Timedelta, tau: pd.Timedelta) -> NDArray[np.float64]:
     """The exponential average along the last axis of values `step` apart. NaN is skipped, and stays NaN."""
     known, kept = np.isfinite(values), np.exp(-(step / tau))
-    averages = _fading_sums(np.where(known, values, 0), kept)
+    averages = _fed_back(np.where(known, values, 0), [1, -kept])
     weights: dict[bytes, NDArray[np.float64]] = {}  # series with the same gaps share their weights
     for series, present in zip(np.atleast_2d(averages), np.atleast_2d(known), strict=True):
         if (gaps := np.packbits(present).tobytes()) not in weights:
-            weights[gaps] = np.where(present, _fading_sums(present, kept), np.nan)
+            weights[gaps] = np.where(present, _fed_back(present, [1, -kept]), np.nan)
         series /= weights[gaps]
     return averages
 
@@ -81,4 +71,4 @@ def narrowed(features: NDArray[np.float64], drivers: tuple[str, ...], kept: tupl
 def settled(grid: pd.DataFrame, step: pd.Timedelta) -> NDArray[np.bool_]:
     """Whether power was recorded for at least 60% of each row's recent past, weighted with a 2-hour time constant."""
     kept = np.exp(-(step / pd.Timedelta(hours=2)))
-    return np.asarray((1 - kept) * _fading_sums(grid["power"].notna().to_numpy(), kept) >= 0.6)
+    return np.asarray((1 - kept) * _fed_back(grid["power"].notna().to_numpy(), [1, -kept]) >= 0.6)

@@ -40,7 +40,7 @@ def loaded_days(record: Record, model: ThermalModel | None, residuals: pd.DataFr
     starts = np.flatnonzero(np.diff(day, prepend=-1))
 
     def total(values: NDArray[np.generic]) -> NDArray[np.float64]:
-        return np.add.reduceat(np.nan_to_num(values.astype(float)), starts) if len(starts) else values.astype(float)
+        return np.add.reduceat(np.where(np.isnan(values), 0.0, values), starts) if len(starts) else values.astype(float)
 
     measured = grid[signals].to_numpy(float)
     residual = residuals.reindex(columns=signals).to_numpy(float)[rows]

@@ -9,14 +9,13 @@ __all__ = ['SMALLEST_K', 'LEAST_K', 'Size', 'measure_size']
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from .excess import HOT_K, Excess, _noise
 from .thermal import FEWEST_DAYS
 from .yardsticks import Days, _day_weights, _Floats, _Mask, _mean
 from ..stats.bootstrap import Estimate
-from ..stats.changes import Course, Move, find_moves
+from ..stats.changes import Course, Move, _running_median, find_moves
 
 # %% ../../nbs/api/normal/sizes.ipynb #21bdcfa5
 SMALLEST_K, LEAST_K = 1.5, 2.0  # for a move, and for a finding
@@ -41,9 +40,8 @@ class Size:
 def _tamed(values: _Floats) -> _Floats:
     """`values` with no day further from its four neighbours than three times the noise."""
     known, tamed = np.isfinite(values), values.copy()
-    each = pd.Series(values[known])
-    middle, reach = each.rolling(5, center=True, min_periods=1).median(), 3 * _noise(values)
-    tamed[known] = each.clip(middle - reach, middle + reach)
+    middle, reach = _running_median(values[known], 2, 2), 3 * _noise(values)
+    tamed[known] = values[known].clip(middle - reach, middle + reach)
     return tamed
 
 

@@ -11,10 +11,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from ..stats.changes import Course, _median, find_moves
+from ..stats.changes import Course, _median, _running_median, find_moves
 
 # %% ../../nbs/api/normal/yardsticks.ipynb #caa783c6
 _Floats = NDArray[np.float64]
@@ -48,7 +47,7 @@ def own_part(gaps: _Floats, residual: _Floats, unit: float = 1) -> _Floats:
     moves = np.zeros_like(gaps)
     for move, apart in zip(moves.T, (agreed[:, None] - gaps).T, strict=True):
         days = np.isfinite(apart)
-        usual = pd.Series(apart[days]).rolling(_MOVE_DAYS, min_periods=3).median().fillna(0).to_numpy()
+        usual = np.nan_to_num(_running_median(apart[days], _MOVE_DAYS - 1, 0, fewest=3))
         move[:] = np.append(0, usual)[np.cumsum(days)]
     gaps = gaps + moves * np.clip(np.abs(moves) / unit - 1, 0, 1)
     middle = _middle(gaps, tie)[:, None]

@@ -100,6 +100,11 @@ def _still_standing(endless: pd.DataFrame, timeline: Timeline) -> NDArray[np.boo
     return np.asarray((power <= 0) & (began != NO_TIME) & (produced < np.maximum(began, origins - _LONGEST_SEEN_US)))
 
 
+def _shortened(values: pd.Series) -> Floats:
+    """Without their last byte, which keeps four and a half digits and saves a quarter of their room on disk."""
+    return ((values.to_numpy(np.float32).view(np.uint32) + 128) >> 8 << 8).view(np.float32)
+
+
 def outage_table(
     terms: Terms, timeline: Timeline, relays: Mapping[str, Floats], since: pd.Timestamp, **more: Floats
 ) -> pd.DataFrame:
@@ -107,7 +112,9 @@ def outage_table(
 
     `loss_kw` is the probability times the power at the origin. An origin with neither a row nor a term is left out.
     """
-    origins = np.sort(np.r_[timeline.origins, np.setdiff1d(_counting(timeline, relays), timeline.origins)])
+    origins = timeline.origins
+    if len(between := _counting(timeline, relays)):
+        origins = np.union1d(origins, between)
     origins = origins[as_times(origins - timeline.row_us) >= since]
     rows, minutes = timeline.origins.searchsorted(origins, "right") - 1, timeline.horizons.minutes
     forced = stops_of(timeline.record.log, "forced")
@@ -117,6 +124,7 @@ def outage_table(
     table.insert(1, "horizon_min", np.tile(minutes, len(origins)))
     table["loss_kw"] = table["probability"] * np.repeat(np.maximum(timeline.values("power")[rows], 0), len(minutes))
     table = table.assign(**{name: values[:, rows].T.ravel() for name, values in more.items()})
+    table = table.assign(**{name: _shortened(table[name]) for name in ("probability", "loss_kw", *more)})
     present = timeline.grid.drop(columns=["state", "logged", "normal"], errors="ignore").notna().any(axis=1).to_numpy()
     return table[np.repeat(present[rows], len(minutes)) | table["probability"].notna()].reset_index(drop=True)
 

@@ -38,8 +38,9 @@ def _predictions(signal: str, horizon: int, forecasts: Mapping[str, Forecast]) -
 def _error_sums(predicted: Floats, measured: Floats, day: NDArray[np.int64], days: int) -> list[NDArray[np.float64]]:
     error = np.abs(predicted - measured)
     # A percentage of a reading near zero means nothing, so the divisor is at least one.
-    terms = (np.ones_like(error), error, error**2, error / np.maximum(np.abs(measured), 1))
-    return [np.bincount(day, term, days).astype(float) for term in terms]
+    terms, firsts = (error, error**2, error / np.maximum(np.abs(measured), 1)), day.searchsorted(np.arange(days + 1))
+    counts = np.diff(firsts).astype(float)
+    return [counts, *(np.add.reduceat(np.append(term, term[:1].sum()), firsts)[:-1] * (counts > 0) for term in terms)]
 
 
 def daily_errors(
@@ -102,7 +103,8 @@ def daily_scores(timeline: Timeline, horizon: int, cases: Iterable[tuple[Floats,
     for chance, happened in cases:
         rows = np.flatnonzero(~np.isnan(chance + happened))
         chance, happened = chance[rows], happened[rows]
-        cell = day[rows] * bins + _EDGES.searchsorted(chance, "right")
+        cell, likely = day[rows] * bins, np.flatnonzero(chance >= _EDGES[0])
+        cell[likely] += _EDGES.searchsorted(chance[likely], "right")
         sums[:5] += [
             np.bincount(cell, term, sums.shape[1]) for term in (None, happened, chance, *_losses(chance, happened))
         ]

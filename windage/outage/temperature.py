@@ -266,6 +266,12 @@ def _shift(networks: list[TemperatureNetwork], timeline: Timeline, seasons: NDAr
 _FAR_SIGMAS = 9  # a chance of 1e-19
 
 
+def _steepest(network: Network) -> float:
+    """A bound on the slope with wind, in K per m/s: no node is steeper than 1."""
+    slopes = network.output[:-1] * network.hidden[:, 0] * network.span[-1] / network.span[0]
+    return float(max(slopes.clip(min=0).sum(), -slopes.clip(max=0).sum()))
+
+
 def _relay_probability(
     networks: list[TemperatureNetwork],
     inputs: Floats,
@@ -275,18 +281,17 @@ def _relay_probability(
     limit: Limit,
     sigma_ms: float,
 ) -> NDArray[np.float64]:
-    """Eq. 9. It is zero, and is not worked out, where the lowest and highest winds leave the limits far off."""
+    """Eq. 9. It is zero, and is not worked out, where any of its winds leaves the limits far off."""
 
     def at_wind(error_ms: float, rows: Any) -> tuple[Floats, Floats]:
         windy = inputs[rows].copy(order="F")
         windy[:, 0] = np.maximum(windy[:, 0] + error_ms, 0)
         return _by_season(networks, windy, seasons[rows])
 
-    (one, sigma), (other, _) = (at_wind(error_ms, np.s_[:]) for error_ms in (WIND_ERRORS_MS[0], WIND_ERRORS_MS[-1]))
-    low, high = np.minimum(np.minimum(one, other) + shift, centre), np.maximum(np.maximum(one, other) + shift, centre)
-    reach, total = high - low + _FAR_SIGMAS * sigma, np.zeros(len(inputs))
+    reach = max(_steepest(own.network) * WIND_ERRORS_MS[-1] + _FAR_SIGMAS * own.sigma_k for own in networks)
     upper, lower = np.inf if limit.upper is None else limit.upper, -np.inf if limit.lower is None else limit.lower
-    if len(near := np.flatnonzero(~((high + reach < upper) & (low - reach > lower)))):
+    total = np.zeros(len(inputs))
+    if len(near := np.flatnonzero(~((centre + reach < upper) & (centre - reach > lower)))):
         for error_ms, weight in zip(WIND_ERRORS_MS, error_probabilities(sigma_ms), strict=True):
             predicted, sigma = at_wind(error_ms, near)
             total[near] += weight * exceedance(predicted, limit, sigma, shift[near])

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Sequence
 from importlib import import_module
 from typing import Any
 
-import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ..cases.joining import join_cases
 from ..errors import InputError, suggestion
@@ -87,11 +87,16 @@ def pool_members(same_type: Sequence[Scored], settings: Settings) -> list[str]:
     return choose_pool(young, settings.site.health.reference_turbine)
 
 # %% ../../nbs/api/pipeline/stages.ipynb #859d72a0
+_NAMES_AT_ONCE = 8192
+
+
 def _named(frames: Frames, turbine: str) -> Frames:
-    named, name = {}, pd.array([turbine], dtype="str")
+    # A long series shares one short array of the name, over and over.
+    named, name = {}, pa.repeat(pa.scalar(turbine, pa.large_string()), _NAMES_AT_ONCE)
     for key, frame in frames.items():
         named[key] = (frame.drop(columns="turbine") if "turbine" in frame else frame).reset_index(drop=True)
-        named[key].insert(0, "turbine", pd.Series(name.take(np.zeros(len(frame), np.intp)), copy=False))
+        column = pa.chunked_array([name] * (1 + len(frame) // _NAMES_AT_ONCE)).slice(0, len(frame))
+        named[key].insert(0, "turbine", pd.Series(pd.array(column, dtype="str", copy=False), copy=False))
     return named
 
 

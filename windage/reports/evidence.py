@@ -135,8 +135,16 @@ class CaseEvidence:
 
     def _rows(self, period: Period) -> list[pd.DataFrame]:
         """The turbine's rows, and then each peer's. Its own are as read, since a correction would hide a bad sensor."""
+        for known, grids in self._read.items():
+            if known.start <= period.start and period.end <= known.end:
+                return [grid[period.holds(grid.index)] for grid in grids]
         own, *others = (self.view.results.record(name, period) for name in (self.turbine, *self.peers))
-        return [one.grid for one in (own if self.case.kind == "power" else own.as_read, *others)]
+        self._read[period] = [one.grid for one in (own if self.case.kind == "power" else own.as_read, *others)]
+        return self._read[period]
+
+    @cached_property
+    def _read(self) -> dict[Period, list[pd.DataFrame]]:
+        return {}
 
     def _named(self, signal: str) -> str:
         unit = unit_of(signal, self.view.results.settings.site.units)

@@ -49,7 +49,9 @@ def _guarded(texts: pd.Series) -> pd.Series:
     if texts.dtype == object:
         is_text = np.array([isinstance(cell, str) for cell in texts], bool)
         return texts.mask(is_text, _guarded(texts[is_text].astype("str")).astype(object))
-    return texts.mask(texts.str.match(RUNNABLE, na=False), "'" + texts)
+    distinct = texts.drop_duplicates()
+    runnable = distinct[distinct.str.match(RUNNABLE, na=False)]
+    return texts.mask(texts.isin(runnable), "'" + texts) if len(runnable) else texts
 
 
 def _iso(times: pd.Series) -> pd.Series:

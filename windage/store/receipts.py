@@ -7,7 +7,7 @@ __all__ = ['Receipt', 'read_receipt', 'Workspace']
 
 # %% ../../nbs/api/store/receipts.ipynb #8e609321
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -94,4 +94,4 @@ class Workspace:
         """Write a receipt, once the files that it vouches for are on the disk."""
         for path in receipt.paths:
             force_to_disk(self.draft / path)
-        write_json(self.draft / _path(name), asdict(receipt))
+        write_json(self.draft / _path(name), vars(receipt))

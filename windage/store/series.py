@@ -22,7 +22,7 @@ from ..periods import Period
 from .files import damaged
 
 # %% ../../nbs/api/store/series.ipynb #ba10ced5
-_GROUP_ROWS, _MANY_GROUPS = 32_768, 30
+_GROUP_ROWS, _FEW_COLUMNS, _MANY_GROUPS = 32_768, 8, 30
 
 
 def _repeats(column: pa.ChunkedArray) -> bool:
@@ -51,13 +51,16 @@ def write_frame(path: Path, frame: pd.DataFrame) -> None:
         "use_dictionary": [n for n in table.column_names if n not in encodings],
     }
     options |= {"compression": "zstd", "store_schema": False, "write_statistics": ["time"]}
+    rows = _GROUP_ROWS * (4 if table.num_columns <= _FEW_COLUMNS else 1)
     with replacing(path) as scratch:
-        pq.write_table(table, scratch, row_group_size=_GROUP_ROWS, write_page_checksum=True, **options)
+        pq.write_table(table, scratch, row_group_size=rows, write_page_checksum=True, **options)
 
 
 def within(frame: pd.DataFrame, period: Period | None) -> pd.DataFrame:
     """The rows of `frame` in `period`, or all of them if there is no period or no `time` column."""
-    return frame if period is None or "time" not in frame else frame[period.holds(frame["time"])].reset_index(drop=True)
+    if period is None or "time" not in frame:
+        return frame
+    return (frame if (held := period.holds(frame["time"])).all() else frame[held]).reset_index(drop=True)
 
 
 def _groups_in(file: pq.ParquetFile, period: Period | None) -> list[int]:
@@ -80,11 +83,15 @@ def _opened(path: Path) -> Iterator[pq.ParquetFile]:
         raise damaged(path) from error
 
 
+def _present(file: pq.ParquetFile, columns: Sequence[str] | None) -> list[str] | None:
+    names = file.schema.names
+    return None if columns is None else [name for name in columns if name in names]
+
+
 def read_frame(path: Path, columns: Sequence[str] | None = None, period: Period | None = None) -> pd.DataFrame:
     """Read a Parquet file, or those of `columns` that it has, or its rows in `period`."""
     with _opened(path) as file:
-        present = None if columns is None else [name for name in columns if name in file.schema_arrow.names]
-        groups = _groups_in(file, period)
+        present, groups = _present(file, columns), _groups_in(file, period)
 
         def read(names: list[str] | None) -> pd.DataFrame:
             frame: pd.DataFrame = file.read_row_groups(groups, names, use_threads=False).to_pandas(use_threads=False)
@@ -99,11 +106,12 @@ def read_frame(path: Path, columns: Sequence[str] | None = None, period: Period 
 
 def join(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Frames end to end. Empty ones lend their columns only if all are empty."""
-    filled = [frame for frame in frames if len(frame)]
-    return pd.concat(filled or frames, ignore_index=True) if frames else pd.DataFrame()
+    if len(filled := [frame for frame in frames if len(frame)] or frames) == 1:
+        return filled[0].reset_index(drop=True)
+    return pd.concat(filled, ignore_index=True) if frames else pd.DataFrame()
 
 # %% ../../nbs/api/store/series.ipynb #e8bf43c5
-_SMALL_CELLS, _SMALL_BYTES = 200_000, 1_000_000
+_SMALL_CELLS, _SMALL_BYTES, _LARGE_BYTES = 200_000, 1_000_000, 20_000_000
 
 
 def _start(part: str) -> pd.Timestamp:
@@ -133,19 +141,24 @@ def split_parts(parts: Sequence[str], time: pd.Timestamp) -> tuple[list[str], li
     return list(parts[:earlier]), list(parts[earlier:])
 
 
-@lru_cache(maxsize=96)
-def _remembered(path: Path, columns: tuple[str, ...] | None, identity: tuple[int, int]) -> pd.DataFrame:
-    return read_frame(path, columns)
+def _read_table(path: Path, columns: tuple[str, ...] | None, period: Period | None) -> pa.Table:
+    with _opened(path) as file:
+        return file.read_row_groups(_groups_in(file, period), _present(file, columns), use_threads=False)
 
 
-def _read_part(path: Path, columns: tuple[str, ...] | None, period: Period | None) -> pd.DataFrame:
+@lru_cache(maxsize=160)
+def _remembered(path: Path, columns: tuple[str, ...] | None, identity: tuple[int, int]) -> pa.Table:
+    return _read_table(path, columns, None)
+
+
+def _read_part(path: Path, columns: tuple[str, ...] | None, period: Period | None) -> pa.Table:
     """Each of a turbine's peers asks for the same few columns in turn, so small files are kept in memory."""
     if not path.exists():
         raise damaged(path)
     about = path.stat()
     if period is None and columns is not None and about.st_size < _SMALL_BYTES:
         return _remembered(path, columns, (about.st_ino, about.st_mtime_ns))
-    return read_frame(path, columns, period)
+    return _read_table(path, columns, period)
 
 
 def read_parts(
@@ -155,4 +168,9 @@ def read_parts(
     if period is not None:
         parts = [part for part in split_parts(parts, period.start)[1] if _start(part) < period.end] or parts[:1]
     wanted = None if columns is None else tuple(dict.fromkeys(["time", *columns]))
-    return join([_read_part(root / part, wanted, period) for part in parts])
+    if sum((root / part).stat().st_size for part in parts if (root / part).exists()) > _LARGE_BYTES:
+        return join([read_frame(root / part, wanted, period) for part in parts])
+    tables = [_read_part(root / part, wanted, period) for part in parts]
+    if all(table.schema == tables[0].schema for table in tables[1:]) and tables:
+        tables = [pa.concat_tables(tables)]  # which pandas would join in ten times as long
+    return join([within(table.to_pandas(use_threads=False), period) for table in tables])

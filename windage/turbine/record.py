@@ -9,7 +9,7 @@ __all__ = ['Turbine', 'by_time', 'at_step', 'describe_turbine', 'empty_log', 'lo
 # %% ../../nbs/api/turbine/record.ipynb #f5a6f756
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -91,12 +91,17 @@ def describe_turbine(
     return Turbine(name, step, signals, infer_ratings(good[list(signals)], settings), settings)
 
 # %% ../../nbs/api/turbine/record.ipynb #2d9fee2e
-def empty_log() -> pd.DataFrame:
-    """A status log with no entry."""
+@cache
+def _no_entries() -> pd.DataFrame:
     names = ("turbine", "start", "end", "kind", "category", "code", "message", "component", "iec", "form")
     return pd.DataFrame(
         {name: pd.Series(dtype="datetime64[us, UTC]" if name in names[1:3] else "str") for name in names}
     )
+
+
+def empty_log() -> pd.DataFrame:
+    """A status log with no entry."""
+    return _no_entries().copy()
 
 
 def log_until(log: pd.DataFrame, time: pd.Timestamp) -> pd.DataFrame:
@@ -107,8 +112,9 @@ def log_until(log: pd.DataFrame, time: pd.Timestamp) -> pd.DataFrame:
 
 def forced_starts(logs: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """The `turbine` and `start` of every forced stop in `logs`, in the order of time."""
-    stops = [log[(log["kind"] == "stop") & (log["category"] == "forced")] for log in (empty_log(), *logs)]
-    return pd.concat(stops)[["turbine", "start"]].sort_values("start", kind="stable", ignore_index=True)
+    names = ["turbine", "start"]
+    stops = [log.loc[(log["kind"] == "stop") & (log["category"] == "forced"), names] for log in logs if len(log)]
+    return pd.concat(stops or [_no_entries()[names]]).sort_values("start", kind="stable", ignore_index=True)
 
 
 def overlapped(times: pd.Index, step: pd.Timedelta, entries: pd.DataFrame) -> NDArray[np.bool_]:
@@ -227,7 +233,7 @@ class Record(Result):
             rows = aggregate(rows, step)
         else:
             rows = rows.set_axis(pd.DatetimeIndex(rows.index).floor(step))
-            rows = rows[~rows.index.duplicated()]
+            rows = rows if rows.index.is_unique else rows[~rows.index.duplicated()]
         if len(rows):
             rows = rows.reindex(pd.date_range(rows.index[0], rows.index[-1], freq=step, name="time", unit="us"))
         rows = _labelled(rows, step, self.turbine.ratings, self.log)

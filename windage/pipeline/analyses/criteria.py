@@ -34,6 +34,7 @@ class AgeingCriteria(Analysis):
     def conclude(self, own: Scored, peers: Sequence[Scored], settings: Settings) -> Frames:
         samples, periods = own.series("criteria_samples"), (settings.baseline, settings.current)
         if len(samples):  # a folder may still hold the samples of a criterion that was given to an earlier run
+            samples = samples.drop(columns="turbine").astype({"quantity": "category"})
             samples = samples[samples["quantity"].isin([*_BUILT_IN, *(one.name for one in self.criteria)])]
         found = assess_criteria(samples, own.turbine, *periods, settings.site.weights, criteria=self.criteria)
         return {

@@ -13,7 +13,7 @@ import pandas as pd
 from ...findings import notes_table
 from ...health.fault_degree import FaultDegreeModel
 from ...health.grading import fit_baseline, grade_days, grade_turbine
-from ...health.judging import ThermalDays, judge_turbine
+from ...health.judging import ThermalDays, judge_turbine, with_ageing
 from windage.health.ranking import (
     RANKING_COLUMNS,
     Stakes,
@@ -83,6 +83,9 @@ class Health(Analysis):
         if notes := criteria_notes(settings.site):
             tables["notes"] = notes_table(self.name, notes)
         return tables
+
+    def revise(self, tables: Frames, settings: Settings) -> Frames:
+        return {"health": with_ageing(tables["health"], tables["findings"], Stakes.of(settings.site))}
 
 
 ANALYSIS = Health()
