@@ -8,6 +8,7 @@ __all__ = ['EnergyAccount', 'account_for_energy']
 # %% ../../nbs/api/energy/account.ipynb #081ab397
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -154,8 +155,10 @@ def close_account(
     """The account of some `ledgers`; notes on the site file; and which turbines are `down` or `silent`."""
     ledgers = [one for one in ledgers if len(one.days)]
 
+    remembered = cache(outages_of)  # most ledgers come through the changes below as they were
+
     def outages() -> pd.DataFrame:
-        return pd.concat(map(outages_of, ledgers), ignore_index=True)
+        return pd.concat(map(remembered, ledgers), ignore_index=True)
 
     joint = farm_stops(ledgers, outages())
     changed = [recategorised(without_blame(one, joint), site.stops) for one in ledgers]

@@ -45,8 +45,10 @@ def totals(days: pd.DataFrame, stop_days: pd.DataFrame, by: list[str]) -> pd.Dat
         "hours": stop_days["hours"],
         "kwh": stop_days["lost_kwh"],
     }
-    columns = {f"{kind}_{what}": amount * chosen for kind, chosen in kinds.items() for what, amount in amounts.items()}
-    stopped = pd.DataFrame(columns, dtype=float).join(stop_days[by]).groupby(by).sum()
+    products = np.array(list(kinds.values()), float)[:, None] * np.array(list(amounts.values()), float)
+    names = [f"{kind}_{what}" for kind in kinds for what in amounts]
+    columns = pd.DataFrame(products.reshape(len(names), -1).T, stop_days.index, names, copy=False)
+    stopped = columns.groupby([stop_days[name] for name in by]).sum()
     sums = sums.join(stopped.reindex(sums.index, fill_value=0.0)).assign(
         **{f"{name}_stops": 0.0 for name in WHILE_RUNNING}
     )

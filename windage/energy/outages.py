@@ -88,7 +88,7 @@ def without_blame(ledger: Ledger, joint: pd.DataFrame) -> Ledger:
         stops = stops.assign(end=stops["end"].mask(inside & (stops["end"] > part["end"]), part["end"]))
         stops = _in_category(stops, inside, told.get(part["number"], "grid"), message=FARM_WIDE, source="inferred")
         stops = pd.concat([stops, rest]).sort_values("start", kind="stable", ignore_index=True)
-    return replace(ledger, stops=stops)
+    return ledger if stops is ledger.stops else replace(ledger, stops=stops)
 
 
 def recategorised(ledger: Ledger, settings: Sequence[StopSetting]) -> tuple[Ledger, list[str]]:
@@ -110,4 +110,4 @@ def recategorised(ledger: Ledger, settings: Sequence[StopSetting]) -> tuple[Ledg
         stop = named.iloc[(named["end"] - named["start"]).fillna(0 * DAY).argmax()]
         same = (stops["start"] == stop["start"]) | ((stops["entry"] == stop["entry"]) & (stop["entry"] >= 0))
         stops = _in_category(stops, same, setting.category, source="site")
-    return replace(ledger, stops=stops), notes
+    return ledger if stops is ledger.stops else replace(ledger, stops=stops), notes

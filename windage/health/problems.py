@@ -202,8 +202,8 @@ def past_problems(levels: Levels, alarms: pd.DataFrame, present: list[Finding]) 
             fall = amount(abs(level["before_repair"] - level["after_repair"]), level)
             ending = f"The repair on {closed:%Y-%m-%d} worked: it came {'down' if size > 0 else 'up'} by {fall}."
         sentence = (
-            f"The {label(signal)} was up to {amount(abs(size), level)} {'above' if size > 0 else 'below'} normal, from"
-            f" about {onset:%Y-%m-%d}. {ending}"
+            f"The {label(signal)} was {'above' if size > 0 else 'below'} normal from about {onset:%Y-%m-%d}, by"
+            f" {amount(abs(size), level)} in its worst five days. {ending}"
         )
         action = f"Nothing now. If it comes back, inspect {what_to_inspect(signal)}."
         kind = "sensor" if alarm["sensor_fault"] == "likely" else kind_of(signal)

@@ -34,20 +34,26 @@ def open_cases(results) -> pd.DataFrame:
     return cases[cases["closed"].isna() & cases["kind"].isin(CONDITIONS)]
 
 
-def raw_size(data: pd.DataFrame, case, level: pd.Series, rated_kw: float) -> float:
+def raw_size(data: pd.DataFrame, case, level: pd.Series, rated_kw: float) -> dict[str, float]:
     """With pandas alone: how the gap to each other turbine changed, in rows above a third of rated power.
 
-    A line through each gap against the gap in power takes out what a difference in load explains.
+    A line through each gap against the gap in power takes out what a difference in load explains. A case that has
+    cleared may have lasted only days, so it takes the rows above a tenth.
     """
-    loaded = data[data["power"] > rated_kw / 3]
+    loaded = data[data["power"] > rated_kw / (10 if case.state == "cleared" else 3)]
     read, power = (loaded.pivot(index="time", columns="turbine", values=name) for name in (case.signal, "power"))
     gaps, more_kw = (one.rsub(one[case.turbine], axis=0).drop(columns=case.turbine) for one in (read, power))
     gaps = gaps - more_kw * gaps.corrwith(more_kw) * gaps.std() / more_kw.std()
     before = gaps[gaps.index < (case.onset if pd.notna(case.onset) else level["baseline_end"])].median()
     gaps = gaps if level["basis"] == "peers' level" else gaps - before
+    daily = gaps.median(axis=1).resample("D").median().dropna()
     if case.state == "cleared":
-        return gaps[case.onset : case.closed].median(axis=1).resample("D").median().max()
-    return gaps[case.as_of - 30 * DAY : case.as_of + DAY].median().median()
+        days = daily[case.onset : case.closed]
+        size, count = days.rolling(5, min_periods=min(3, len(days))).median().max(), min(5, len(days))
+    else:
+        days = daily[case.as_of - 30 * DAY : case.as_of + DAY]
+        size, count = gaps[case.as_of - 30 * DAY : case.as_of + DAY].median().median(), len(days)
+    return {"raw": size, "raw_margin": 2.5 * days.std() / np.sqrt(count), "raw_days": len(days)}
 
 
 def real() -> None:
@@ -67,9 +73,9 @@ def real() -> None:
         for case in results.table("cases").itertuples():
             if case.unit == "K" and (case.turbine, case.signal) in levels.index:
                 level = levels.loc[case.turbine, case.signal]
-                found = {key: getattr(case, key) for key in ("turbine", "signal", "kind", "level", "state", "size")}
+                found = {key: getattr(case, key) for key in ("turbine", "signal", "kind", "level", "state", "size", "low")}
                 raw = raw_size(data, case, level, site["turbine"]["rated_power_kw"])
-                rows.append({"data": name, **found, "raw": raw, "basis": level["basis"], "onset": case.onset})
+                rows.append({"data": name, **found, **raw, "basis": level["basis"], "onset": case.onset})
     save("cases_real", pd.DataFrame(rows))
 
 
