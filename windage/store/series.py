@@ -75,7 +75,7 @@ def _groups_in(file: pq.ParquetFile, period: Period | None) -> list[int]:
 @contextmanager
 def _opened(path: Path) -> Iterator[pq.ParquetFile]:
     try:
-        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+        with pq.ParquetFile(path, pre_buffer=False, page_checksum_verification=True) as file:
             yield file
     except (pa.ArrowInvalid, OSError) as error:
         if getattr(error, "errno", None) and not isinstance(error, FileNotFoundError):

@@ -24,6 +24,7 @@ from ...dispatch.modes import WeibullCurve, weibull_curve_of
 from ...findings import notes_table
 from ...health.fault_degree import degree_history
 from ...health.ranking import Stakes, stacked, weight_history
+from ...normal.heat_curve import _LOADS, HeatCurve
 from ...outage.timeline import nearest_horizon
 from ...periods import Period
 from ..analysis import LOOKBACK, Analysis, Frames, Models, Scored, Settings
@@ -50,20 +51,41 @@ def _available(one: Scored, period: Period, baseline: Period) -> pd.DataFrame:
     )
 
 
+def _history(one: Scored, baseline: Period) -> pd.DataFrame:
+    graded = Period(baseline.end, max(baseline.end, one.span.end))
+    return degree_history(one.series("health_published", period=graded), one.turbine.grid_step)
+
+
 def _weights(farm: Sequence[Scored], period: Period, settings: Settings) -> pd.DataFrame:
     """The published weights over `period`, from the days that were graded before its end."""
-    graded = Period(settings.baseline.end, max(settings.baseline.end, period.end))
-    tables = {
-        one.turbine.name: {
-            "history": degree_history(one.series("health_published", period=graded), one.turbine.grid_step)
-        }
-        for one in farm
-    }
+    tables = {}
+    for one in farm:
+        is_kept = "dispatch_degrees" in one.contents
+        history = one.table("dispatch_degrees").drop(columns="turbine") if is_kept else _history(one, settings.baseline)
+        tables[one.turbine.name] = {"history": history[history["time"] <= period.end]}
     return weight_history(stacked(tables, "history"), Stakes.of(settings.site), period)
 
 
+def _curves(one: Scored) -> Mapping[str, HeatCurve]:
+    """From their table where there is one: each stretch of the farm needs them, and the models are slow to load."""
+    if "dispatch_curves" not in one.contents:
+        thermal = one.models.own.get("thermal")
+        return thermal.curves if thermal else {}
+    rows = one.table("dispatch_curves").drop(columns="turbine").to_numpy().tolist()
+    return {
+        signal: HeatCurve(tuple(steady), ambient_c, per_ambient) for signal, ambient_c, per_ambient, *steady in rows
+    }
+
+
+def _curve_table(curves: Mapping[str, HeatCurve]) -> pd.DataFrame:
+    rows = [(signal, curve.ambient_c, curve.per_ambient, *curve.temperatures) for signal, curve in curves.items()]
+    return pd.DataFrame(
+        rows, columns=["signal", "ambient_c", "per_ambient", *(f"at_{100 * load:.0f}_pct" for load in _LOADS)]
+    )
+
+
 def _member(one: Scored, period: Period, baseline: Period) -> Member:
-    turbine, thermal = one.turbine, one.models.own.get("thermal")
+    turbine = one.turbine
     reach = Period(period.start - turbine.grid_step, period.end)
     return Member(
         turbine.name,
@@ -73,7 +95,7 @@ def _member(one: Scored, period: Period, baseline: Period) -> Member:
         turbine.settings.minimum_load_kw,
         one.table("health_states"),
         _risk(one, reach),
-        thermal.curves if thermal else {},
+        _curves(one),
         upper_limits(turbine),
     )
 
@@ -107,11 +129,12 @@ class Dispatch(Analysis):
         return {"dispatch_available": available_rows(grid, record.turbine.ratings, models.own.get(self.name))}
 
     def conclude(self, own: Scored, peers: Sequence[Scored], settings: Settings) -> Frames:
-        thermal, chosen = own.models.own.get("thermal"), settings.site.dispatch
-        notes = cap_notes(own.turbine, thermal.curves if thermal else {}) if chosen.thermal_cap else []
+        curves = _curves(own)
+        tables = {"dispatch_curves": _curve_table(curves), "dispatch_degrees": _history(own, settings.baseline)}
+        notes = cap_notes(own.turbine, curves) if settings.site.dispatch.thermal_cap else []
         if not self.obstacle(own.turbine, has_log=False):
             notes += curve_notes(own.models.own.get(self.name))
-        return {"notes": notes_table(self.name, notes)} if notes else {}
+        return tables | ({"notes": notes_table(self.name, notes)} if notes else {})
 
     def conclude_farm(self, farm: Sequence[Scored], settings: Settings) -> Frames:
         demand = parse_demand(settings.site.dispatch.demand, settings.site)

@@ -130,7 +130,7 @@ def as_pandas(given: object) -> pd.DataFrame:
 def _parquet_blocks(source: Source, wanted: Wanted) -> Iterator[Block]:
     with source.seekable() as stream:
         try:
-            file = pq.ParquetFile(stream)
+            file = pq.ParquetFile(stream, pre_buffer=False)  # or all that has been read stays in memory
             names = {column: file.schema_arrow.names[column] for column in wanted.columns}
             rows = _BLOCK_CELLS // len(names)
             for batch in file.iter_batches(rows, columns=list(names.values()), use_threads=False):
@@ -146,7 +146,7 @@ def _damaged(source: Source, form: str, error: Exception) -> InputError:
 def _parquet_sheet(source: Source) -> Sheet:
     with source.seekable() as stream:
         try:
-            file = pq.ParquetFile(stream)
+            file = pq.ParquetFile(stream, pre_buffer=False)
             check_width(source.name, len(file.schema_arrow))
             first = next(file.iter_batches(20, use_threads=False), None)
         except (pa.ArrowException, OSError) as error:
