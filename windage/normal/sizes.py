@@ -19,7 +19,7 @@ from ..stats.changes import Course, Move, _running_median, find_moves
 
 # %% ../../nbs/api/normal/sizes.ipynb #21bdcfa5
 SMALLEST_K, LEAST_K = 1.5, 2.0  # for a move, and for a finding
-_MOST_DAYS, _ZERO_DAYS, _BEFORE_DAYS, _WANDER_K = 28, 60, 30, (0.9, 0.7)  # the last alone, and with peers
+_MOST_DAYS, _BEFORE_DAYS, _WANDER_K = 28, 30, (0.9, 0.7)  # the last alone, and with peers
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +108,7 @@ def measure_size(values: _Floats, own: Days, excess: Excess, since: int = 0) -> 
     course = _with_fresh_step(course, values, share, own.weight, unit)
     began, tamed = _beginning(course, unit), values if with_load else _tamed(values)
     if began and excess.standing is None and began.after > np.flatnonzero(excess.reference)[-1]:
-        before = np.flatnonzero(known[: began.first])[-_ZERO_DAYS:]
+        before = np.flatnonzero(known[: began.first])[-_MOST_DAYS:]
         if (zero := _mean(tamed[before], weight[before])) * np.sign(began.size) < HOT_K * unit:
             values, tamed, course = values - zero, tamed - zero, replace(course, fitted=course.fitted - zero)
     days = np.flatnonzero(known & (np.arange(len(known)) >= since))
@@ -121,7 +121,5 @@ def measure_size(values: _Floats, own: Days, excess: Excess, since: int = 0) -> 
     weights = weight[days] / weight[days].sum()
     noise = max(_noise(values[known][-90:]), float(values[days].std())) * float(np.sqrt(weights @ weights))
     wander = _WANDER_K[bool(excess.by_peers[days].any())] * unit
-    is_drifting = not with_load and any(move.kind == "drift" for move in course.moves[-1:])
-    since_then = is_drifting * (course.fitted[days[-1]] - weights @ course.fitted[days])
-    now = Estimate(float(weights @ tamed[days] + since_then), float(np.hypot(noise, wander)))
+    now = Estimate(float(weights @ tamed[days]), float(np.hypot(noise, wander)))
     return Size(values, course, now, np.isin(np.arange(len(known)), days), began, with_load)
