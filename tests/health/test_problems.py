@@ -6,6 +6,8 @@ import pytest
 
 import windage
 from windage import Fault
+from windage.health.judging import with_ageing
+from windage.health.ranking import Stakes
 from windage.normal.telling import level_finding
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -212,14 +214,27 @@ def test_la_haute_borne_has_one_hot_gearbox_and_one_old_step(la_haute_borne):
     assert shares.index[0] == "R80711" and shares.iloc[0] < 0.6
 
 
-def test_no_component_with_a_case_of_heat_is_healthy_even_if_ageing_alone_found_it(public_data):
+def test_a_signal_that_scatters_by_kelvins_gets_no_case_from_its_scatter(public_data):
     site = {"turbine": {"rated_power_kw": 2000}}
     results = windage.analyse(public_data / "edp" / "daily-means.csv", site, only="ageing,health")
     cases = results.table("cases").query("kind == 'heat' and closed.isna()").set_index(["turbine", "component"])
-    found = results.table("findings").groupby("case")["analysis"].agg(set)
-    assert {"ageing"} in found[cases["id"]].tolist()
+    assert ("T07", "transformer") in cases.index and ("T11", "transformer") not in cases.index
     unwell = results.table("health").query("fault_degree != 'healthy'").set_index(["turbine", "component"])
     assert unwell["excess_k"].to_dict() == cases["size"].to_dict()
+
+
+def test_a_component_that_ageing_alone_finds_warm_is_not_healthy(farm):
+    slow = farm.table("findings", "T04").query("analysis == 'ageing' and signal == @MAIN").assign(turbine="T01")
+    before = farm.table("health").set_index(["turbine", "component"])
+    after = with_ageing(farm.table("health"), slow, Stakes.of(farm.settings.site)).set_index(["turbine", "component"])
+    assert (
+        after["fault_degree"].drop(("T01", "main_bearing")).to_dict().items() < before["fault_degree"].to_dict().items()
+    )
+    assert before.loc[("T01", "main_bearing"), "fault_degree"] == "healthy"
+    assert after.loc[("T01", "main_bearing"), ["fault_degree", "excess_k"]].tolist() == [
+        "sub_healthy",
+        slow["size"].item(),
+    ]
 
 
 def test_six_weeks_show_a_fault_that_is_older_than_they_are(la_haute_borne):

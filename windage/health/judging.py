@@ -116,7 +116,7 @@ def with_ageing(health: pd.DataFrame, findings: pd.DataFrame, stakes: Stakes) ->
     if slow.empty or health.empty:
         return health
     keys, told = ["turbine", "component"], ["signal", "fault_degree", "severity", "excess_k"]
-    slow = _graded(slow, stakes).sort_values("severity").drop_duplicates(keys, keep="last").set_index(keys)
+    slow = _graded(slow, stakes).sort_values("score").drop_duplicates(keys, keep="last").set_index(keys)
     table = health.drop(columns=["weight", "rank"]).set_index(keys)
     missed = table.index[table["fault_degree"] == "healthy"].intersection(slow.index)
     table.loc[missed, told] = slow.loc[missed, told]

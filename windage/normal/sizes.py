@@ -120,6 +120,6 @@ def measure_size(values: _Floats, own: Days, excess: Excess, since: int = 0) -> 
         days = windy
     weights = weight[days] / weight[days].sum()
     noise = max(_noise(values[known][-90:]), float(values[days].std())) * float(np.sqrt(weights @ weights))
-    wander = _WANDER_K[bool(excess.by_peers[days].any())] * unit
+    wander = max(_WANDER_K[bool(excess.by_peers[days].any())] * unit, _noise(values[excess.reference]))
     now = Estimate(float(weights @ tamed[days]), float(np.hypot(noise, wander)))
     return Size(values, course, now, np.isin(np.arange(len(known)), days), began, with_load)
