@@ -73,7 +73,9 @@ def real() -> None:
         for case in results.table("cases").itertuples():
             if case.unit == "K" and (case.turbine, case.signal) in levels.index:
                 level = levels.loc[case.turbine, case.signal]
-                found = {key: getattr(case, key) for key in ("turbine", "signal", "kind", "level", "state", "size", "low")}
+                found = {
+                    key: getattr(case, key) for key in ("turbine", "signal", "kind", "level", "state", "size", "low")
+                }
                 raw = raw_size(data, case, level, site["turbine"]["rated_power_kw"])
                 rows.append({"data": name, **found, **raw, "basis": level["basis"], "onset": case.onset})
     save("cases_real", pd.DataFrame(rows))
