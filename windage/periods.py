@@ -57,7 +57,7 @@ class Period:
 
     def holds(self, times: pd.Index | pd.Series) -> NDArray[np.bool_]:
         """Which of `times` fall in the period."""
-        if isinstance(times.dtype, pd.DatetimeTZDtype):  # numpy takes a tenth of pandas' time
+        if isinstance(times.dtype, pd.DatetimeTZDtype):  # numpy compares faster than pandas
             values = times.to_numpy(f"datetime64[{times.dtype.unit}]")
             return np.asarray((values >= self.start.to_datetime64()) & (values < self.end.to_datetime64()))
         return np.asarray((times >= self.start) & (times < self.end))

@@ -7,7 +7,9 @@ import pytest
 import windage
 from windage import Fault
 from windage.health.judging import with_ageing
+from windage.health.problems import _leading_first
 from windage.health.ranking import Stakes
+from windage.normal.levels import Levels
 from windage.normal.telling import level_finding
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -180,6 +182,22 @@ def test_a_new_part_that_warms_less_with_load_is_no_fault_in_a_calm():
     results = windage.analyse(data, site, baseline="2020-01-01/2020-03-31", only="health")
     assert results.table("levels", "T02").set_index("signal").loc[OIL, "size"] == pytest.approx(0, abs=2)
     assert results.table("alarms", "T02").empty
+
+
+@pytest.mark.parametrize(
+    ("oil_for_weeks", "oil_today", "leader"),
+    [(6, 10.5, "gearbox_inlet_temp"), (9.5, 7, OIL), (9.5, 2, "gearbox_inlet_temp")],
+)
+def test_the_sensor_that_leads_a_case_is_chosen_over_weeks_unless_it_has_cooled(oil_for_weeks, oil_today, leader):
+    times = pd.date_range("2021-03-01", periods=40, tz="UTC")
+    sensors = {"gearbox_inlet_temp": (10, 10, 45), OIL: (oil_for_weeks, oil_today, 60)}
+    about = {"component": "gearbox", "scale": 1, "onset": times[0], "as_of": times[-1]}
+    now = pd.DataFrame([{"signal": name, "size": today, **about} for name, (_, today, _) in sensors.items()])
+    days = pd.concat(
+        pd.DataFrame({"time": times, "signal": name, "level": level, "measured": reads, "weight": 1.0, "judged": True})
+        for name, (level, _, reads) in sensors.items()
+    )
+    assert _leading_first(Levels(now, days, pd.DataFrame()))["signal"].iloc[0] == leader
 
 
 @pytest.fixture(scope="module")

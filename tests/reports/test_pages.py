@@ -157,6 +157,15 @@ def test_a_close_look_zooms_from_the_whole_record_to_one_days_readings(farm, run
     assert is_offline(tab)
 
 
+def test_a_cases_link_zooms_into_its_signal_and_shows_only_where_a_script_runs(run, tab, browser):
+    tab.goto(page_of(run, HOT).as_uri())
+    tab.get_by_role("link", name="Zoom into gearbox bearing 1 temperature").click()
+    expect(tab.get_by_label("Signal", exact=True)).to_have_value("gearbox_bearing_1_temp")
+    with browser.new_context(java_script_enabled=False) as plain:
+        (page := plain.new_page()).goto(tab.url)
+        assert page.locator(".look").count() and not page.locator(".look:visible").count()
+
+
 def test_a_page_sent_alone_reads_whole_and_says_what_it_cannot_load(run, tab, tmp_path):
     tab.goto(Path(shutil.copy(page_of(run, HOT), tmp_path)).as_uri())
     assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 500)")

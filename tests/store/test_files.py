@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,7 +13,7 @@ from windage.errors import InputError
 from windage.periods import Period
 from windage.store import files
 from windage.store.models import load_model, save_model
-from windage.store.series import read_parts, split_parts, write_parts
+from windage.store.series import read_parts, split_parts, write_frame, write_parts
 from windage.turbine.ratings import Ratings
 
 
@@ -93,3 +94,12 @@ def test_a_series_is_cut_into_years_and_its_last_month(tmp_path):
     pd.testing.assert_frame_equal(read_parts(tmp_path, parts), series)
     around_new_year = read_parts(tmp_path, parts, ["x", "absent"], Period.parse("2020-12-31/2021-01-01"))
     assert around_new_year["x"].tolist() == list(range(305 * 144, 307 * 144))
+
+
+def test_each_kind_of_float_is_stored_without_loss_in_the_encoding_that_suits_it(tmp_path):
+    noise = np.random.default_rng(0).normal(0, 0.4, 10_000)
+    columns = {"raw": noise, "decimals": noise.round(2), "binary": np.rint(noise * 128) / 128, "few": noise.round()}
+    write_frame(tmp_path / "f.parquet", frame := pd.DataFrame(columns, dtype="float32"))
+    pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "f.parquet"), frame, check_exact=True)
+    stored = pq.read_metadata(tmp_path / "f.parquet").row_group(0)
+    assert [stored.column(at).has_dictionary_page for at in range(4)] == [False, True, False, True]

@@ -20,18 +20,16 @@ _FEWEST_ROWS, _DEAD_SHARE, _CLEAR_WIND = 20, 0.25, 0.15
 _LONGEST_BRIDGED = pd.Timedelta(hours=6)
 
 
-def _on_grid(rows: pd.DataFrame, start: int, step_us: int, count: int) -> NDArray[np.float64]:
-    """`power, offered_kw, stopped, curtailed` in each of `count` slots; NaN where there is no row."""
-    grid, slot = np.full((4, count), np.nan), (microseconds(rows["time"]) - start) // step_us
-    inside = (slot >= 0) & (slot < count)
-    for values, name in zip(grid, ("power", "offered_kw", "stopped", "curtailed"), strict=True):
-        values[slot[inside]] = rows[name].to_numpy()[inside]
-    return grid
+def _on_grid(values: pd.Series, slots: NDArray[np.int64], count: int) -> NDArray[np.floating]:
+    """`values` in their `slots`, of `count`; NaN where there is none. Those before the first slot are left out."""
+    grid = np.full(count + 1, np.nan, np.result_type(values.to_numpy(), np.float32))
+    grid[np.maximum(slots, -1)] = values.to_numpy()
+    return grid[:-1]
 
 
-def _free_kw(grid: NDArray[np.float64]) -> NDArray[np.float64]:
+def _free_kw(rows: pd.DataFrame) -> pd.Series:
     """The power of a turbine that ran freely; NaN where it did not."""
-    return np.where((grid[2] == 0) & (grid[3] == 0), grid[0], np.nan)
+    return rows["power"].mask(rows["stopped"].to_numpy(bool) | rows["curtailed"].to_numpy(bool))
 
 
 def with_potential(
@@ -45,19 +43,23 @@ def with_potential(
     peers, step_us = [peer for peer in peers if len(peer)], step // pd.Timedelta(microseconds=1)
     start = int(microseconds(rows["time"])[0])
     count = (max(int(microseconds(one["time"])[-1]) for one in (rows, *peers)) - start) // step_us + 1
-    times, own = as_times(start + step_us * np.arange(count)), _on_grid(rows, start, step_us, count)
+    times = as_times(start + step_us * np.arange(count))
+
+    def placed(frame: pd.DataFrame, *columns: pd.Series) -> list[NDArray[np.floating]]:
+        slots = (microseconds(frame["time"]) - start) // step_us
+        return [_on_grid(column, slots, count) for column in columns]
+
+    own = np.array(
+        placed(rows, *(rows[name] for name in ("power", "offered_kw", "stopped", "curtailed")), _free_kw(rows)), float
+    )
     running, offered = np.zeros((2, 2, count))
     for peer in peers:
-        slot = (microseconds(peer["time"]) - start) // step_us
-        is_free = ~(peer["stopped"].to_numpy(bool) | peer["curtailed"].to_numpy(bool))
-        for sums, name, counted in ((running, "power", is_free), (offered, "offered_kw", True)):
-            placed = np.full(count + 1, np.nan, np.float32)  # the last takes what is not counted
-            placed[np.where(counted & (slot >= 0), slot, count)] = peer[name].to_numpy()
-            sums[1] += (known := ~np.isnan(placed[:-1]))
-            sums[0] += np.where(known, placed[:-1], 0)
+        for sums, values in zip((running, offered), placed(peer, _free_kw(peer), peer["offered_kw"]), strict=True):
+            sums[1] += (known := ~np.isnan(values))
+            sums[0] += np.where(known, values, 0)
     total, number = np.where(running[1] > 0, running, offered)
     theirs = total / np.where(number > 0, number, np.nan)
-    both = baseline.holds(times) & (_free_kw(own) > 0) & (theirs > 0)
+    both = baseline.holds(times) & (own[4] > 0) & (theirs > 0)
     theirs *= own[0, both].sum() / theirs[both].sum() if both.sum() >= _FEWEST_ROWS else 1
     theirs = np.clip(theirs, 0, rated_kw)
     read = np.flatnonzero(~np.isnan(own[0]))

@@ -166,11 +166,7 @@ class Searched:
 
 
 def _beside(peers: Sequence[pd.DataFrame], name: str, times: pd.Index) -> pd.DataFrame:
-    columns = {}
-    for number, peer in enumerate(peers):
-        if not np.isnan(values := peer[name].to_numpy()).all():
-            columns[number] = np.append(values, np.float32("nan"))[peer.index.get_indexer(times)]
-    return pd.DataFrame(columns, times)
+    return pd.DataFrame({n: peer[name] for n, peer in enumerate(peers) if peer[name].count()}, times)
 
 
 def turbine_events(

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from .evidence import DailyChecks, recent_mean
+from ..normal.excess import _load_slope
 from ..normal.thermal import SURGE_K
 from ..periods import DAY
 from ..signals import part_of
@@ -121,7 +122,7 @@ def _states(alarm: Alarm, evidence: DailyChecks, load: pd.DataFrame) -> pd.DataF
     seen = np.isfinite(heat)
     weight, *sums = pd.DataFrame(terms.T).rolling(_RECENT_DAYS, min_periods=1).sum().to_numpy()[seen].T
     heat, x, y, xx, xy = sums / weight
-    slope = np.maximum((xy - x * y) / (xx - x * x + 0.05**2), 0)
+    slope = np.maximum(_load_slope(x, y, xx, xy), 0)
     known = pd.DataFrame(
         {"time": days[rows][seen] + DAY, "excess_k": heat, "offset_k": y - slope * x, "per_load_k": slope}
     )

@@ -112,7 +112,8 @@ def find_alarms(
     Returns
     -------
     FarmHealth
-        Its `alarms` and `ranking` are the tables `alarms` and `health` of a run on the same data.
+        Its `alarms` and `ranking` are the tables `alarms` and `health` of a run on the same data. A run with the ageing
+        analysis also marks, in `health`, a component that only that analysis finds warm.
     """
     farm = prepare_corrected(data, site, status, baseline)
     normals, tables = farm_normals(farm, sorted(farm.records)), {}

@@ -89,25 +89,32 @@ def _subject(signal: str, component: str) -> str:
     return signal if kind_of(signal) == "signal" else f"{component} {kind_of(signal)}"
 
 
+def _shares(sizes: pd.Series, now: pd.DataFrame) -> pd.Series:
+    """Each signal's size as a share of the largest in its component."""
+    sizes = sizes.abs() / now["scale"]
+    return sizes / sizes.groupby(now["component"]).transform("max")
+
+
+def _lasting_sizes(now: pd.DataFrame, days: pd.DataFrame) -> pd.Series:
+    """The mean level of the signals in `now`, since the last of a component's began to move."""
+    began = now.groupby("component")["onset"].transform("max")
+    first = pd.concat([began, now["as_of"] - _LEAD_IN], axis=1).max(axis=1)
+    days = days[(days["time"] >= first.reindex(days["signal"]).array) & days["level"].notna()]
+    sums = days.assign(level=days["level"] * days["weight"]).groupby("signal")[["level", "weight"]].sum()
+    return sums["level"] / sums["weight"]
+
+
 def _leading_first(levels: Levels) -> pd.DataFrame:
     """Of a component's sensors that rose about as much as any, the one that reads highest is nearest to a trip.
 
-    They are compared over the weeks of the rise, so that a windy day does not hand the case to another sensor.
+    They are compared over the weeks of the rise, so that a windy day does not hand the case to another sensor. One that
+    is far behind today takes no part.
     """
     now, days = levels.now.set_index("signal", drop=False), levels.days
-
-    def share_of(sizes: pd.Series) -> pd.Series:
-        sizes = sizes.abs() / now["scale"]
-        return sizes / sizes.groupby(now["component"]).transform("max")
-
-    is_close = (today := share_of(now["size"])) >= _ALIKE / 2
-    began = now["onset"].where(is_close).groupby(now["component"]).transform("max")
-    first = pd.concat([began, now["as_of"] - _LEAD_IN], axis=1).max(axis=1)
-    lately = days[(days["time"] >= first.reindex(days["signal"]).array) & days["level"].notna()]
-    sums = lately.assign(level=lately["level"] * lately["weight"]).groupby("signal")[["level", "weight"]].sum()
-    lasting = share_of((sums["level"] / sums["weight"]).reindex(now.index).where(is_close))
-    share, days = lasting.clip(lower=_ALIKE / 2).fillna(today).clip(upper=_ALIKE), days[days["judged"]]
-    reading = now["signal"].map(days.groupby("signal")["measured"].mean())
+    today = _shares(now["size"], now)
+    lasting = _shares(_lasting_sizes(now[today >= _ALIKE / 2], days).reindex(now.index), now)
+    share = lasting.clip(lower=_ALIKE / 2).fillna(today).clip(upper=_ALIKE)
+    reading = days[days["judged"]].groupby("signal")["measured"].mean().reindex(now.index)
     return now.assign(share=share, reading=reading).sort_values(
         ["share", "reading"], ascending=False, ignore_index=True
     )

@@ -66,7 +66,7 @@ class Elm(Result):
         """
         x = as_matrix(inputs, "inputs", self.input_names, len(self.low))
         predicted = np.empty((self.output.shape[1], len(x)))
-        # Shrunk weights are small, so single precision costs them 1e-4 K. Those of a pseudo-inverse can be huge.
+        # Shrunk weights are small, so single precision will do for them. Those of a pseudo-inverse can be huge.
         output: NDArray[Any] = self.output.T.astype(np.float32 if self.direct else np.float64)
         for rows, hidden in _layers(self, x, _activate_without_torch, output.dtype):
             predicted[:, rows] = output @ hidden

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from torch import Tensor, nn
 
 # %% ../../nbs/api/models/mlp.ipynb #141a0520
-FEWEST_ROWS, _CACHED_ROWS = 50, 8192
+FEWEST_ROWS = 50
 Sample = tuple[NDArray[np.floating], NDArray[np.floating]]
 
 
@@ -64,10 +64,7 @@ class Network(Result):
         """
         x = as_matrix(inputs, "inputs", self.input_names, len(self.offset) - 1, np.float32)
         scaled = (x.T - self.offset[:-1, None]) / self.span[:-1, None]
-        summed = np.empty(len(x), np.float32)
-        for start in range(0, len(x), _CACHED_ROWS):
-            nodes = self.hidden[:, :-1] @ scaled[:, start : start + _CACHED_ROWS] + self.hidden[:, -1:]
-            summed[start : start + _CACHED_ROWS] = self.output[:-1] @ np.tanh(nodes, out=nodes) + self.output[-1]
+        summed = self.output[:-1] @ np.tanh(self.hidden[:, :-1] @ scaled + self.hidden[:, -1:]) + self.output[-1]
         predicted: NDArray[np.float32] = (expit(summed) if self.logistic else summed) * self.span[-1] + self.offset[-1]
         return predicted
 

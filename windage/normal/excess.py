@@ -166,13 +166,16 @@ class Repair:
     worked: bool
 
 
+def _load_slope(x: _Floats, y: _Floats, xx: _Floats, xy: _Floats) -> _Floats:
+    """The slope of `y` with the load `x`, from their means and their products'. Days at one load give none."""
+    return (xy - x * y) / (xx - x * x + 0.05**2)
+
+
 def _slope_so_far(values: _Floats, load: _Floats, weight: _Floats) -> _Floats:
-    """Each day's slope with load through the days up to it. Days at one load give none."""
+    """Each day's slope with load through the days up to it."""
     terms = np.nan_to_num(np.array([load**0, load, values, load * load, load * values]) * weight)
     total, *sums = np.cumsum(terms * np.isfinite(values + load), axis=1)
-    x, y, xx, xy = sums / np.maximum(total, 1e-9)
-    slope: _Floats = (xy - x * y) / (xx - x * x + 0.05**2)
-    return slope
+    return _load_slope(*sums / np.maximum(total, 1e-9))
 
 
 def after_repair(

@@ -101,7 +101,7 @@ def _still_standing(endless: pd.DataFrame, timeline: Timeline) -> NDArray[np.boo
 
 
 def _shortened(values: pd.Series) -> Floats:
-    """Without their last byte, which keeps four and a half digits and saves a quarter of their room on disk."""
+    """Without their last byte, which takes the most room on disk. Four and a half digits are left."""
     return ((values.to_numpy(np.float32).view(np.uint32) + 128) >> 8 << 8).view(np.float32)
 
 

@@ -112,7 +112,7 @@ def _median(values: NDArray[np.float64], fewest: int = 1) -> NDArray[np.float64]
 
 
 def _running_median(values: _Floats, before: int, after: int, fewest: int = 1) -> _Floats:
-    """Of each value with so many `before` and `after` it. For a short window this is three times as fast as pandas."""
+    """Of each value with so many `before` and `after` it. For a short window this is faster than pandas."""
     padded = np.concatenate([np.full(before, np.nan), values, np.full(after + 1, np.nan)])
     return _median(sliding_window_view(padded, before + after + 1), fewest)[:-1]
 

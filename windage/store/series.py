@@ -25,10 +25,14 @@ from .files import damaged
 _GROUP_ROWS, _FEW_COLUMNS, _MANY_GROUPS = 32_768, 8, 30
 
 
-def _repeats(column: pa.ChunkedArray) -> bool:
-    """Whether floats have so few values, as a logger's rounding leaves, that a dictionary is smaller."""
+def _suits_dictionary(column: pa.ChunkedArray) -> bool:
+    """Whether floats have so few values, as a logger's rounding leaves, that a dictionary is smaller.
+
+    Those rounded to a power of two end in empty bytes, which cost nothing when split, so they need fewer still.
+    """
     sample = column.slice(len(column) // 2, 2048).to_numpy()
-    return len(np.unique(sample)) < len(sample) / 3
+    ends_empty = not sample.view(np.uint8)[:: sample.itemsize].any()
+    return len(np.unique(sample)) < (32 if ends_empty else len(sample) / 3)
 
 
 def _encodings(table: pa.Table) -> dict[str, str]:
@@ -37,7 +41,7 @@ def _encodings(table: pa.Table) -> dict[str, str]:
     for field, column in zip(table.schema, table.columns, strict=True):
         if pa.types.is_timestamp(field.type):
             encodings[field.name] = "DELTA_BINARY_PACKED"
-        elif field.type in (pa.float32(), pa.float64()) and (len(column) < 4096 or not _repeats(column)):
+        elif field.type in (pa.float32(), pa.float64()) and (len(column) < 4096 or not _suits_dictionary(column)):
             encodings[field.name] = "BYTE_STREAM_SPLIT"
     return encodings
 
@@ -53,7 +57,7 @@ def write_frame(path: Path, frame: pd.DataFrame) -> None:
     options |= {"compression": "zstd", "store_schema": False, "write_statistics": ["time"]}
     rows = _GROUP_ROWS * (4 if table.num_columns <= _FEW_COLUMNS else 1)
     with replacing(path) as scratch:
-        pq.write_table(table, scratch, row_group_size=rows, write_page_checksum=True, **options)
+        pq.write_table(table, scratch, row_group_size=rows, max_rows_per_page=rows, write_page_checksum=True, **options)
 
 
 def within(frame: pd.DataFrame, period: Period | None) -> pd.DataFrame:
@@ -172,5 +176,5 @@ def read_parts(
         return join([read_frame(root / part, wanted, period) for part in parts])
     tables = [_read_part(root / part, wanted, period) for part in parts]
     if all(table.schema == tables[0].schema for table in tables[1:]) and tables:
-        tables = [pa.concat_tables(tables)]  # which pandas would join in ten times as long
+        tables = [pa.concat_tables(tables)]  # Arrow joins them faster than pandas
     return join([within(table.to_pandas(use_threads=False), period) for table in tables])

@@ -145,7 +145,7 @@ def without_flagged(rows: pd.DataFrame, flags: pd.DataFrame) -> pd.DataFrame:
     good = {}
     for name in flags.columns:
         bad = flags[name].to_numpy() > _MISSING
-        good[name] = pd.Series(np.where(bad, np.nan, rows[name]), rows.index, copy=False) if bad.any() else rows[name]
+        good[name] = rows[name].mask(bad) if bad.any() else rows[name]
     return pd.DataFrame(good, index=rows.index, copy=False)
 
 

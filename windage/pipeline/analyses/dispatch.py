@@ -27,6 +27,7 @@ from ...health.ranking import Stakes, stacked, weight_history
 from ...normal.heat_curve import _LOADS, HeatCurve
 from ...outage.timeline import nearest_horizon
 from ...periods import Period
+from .health import graded_days
 from ..analysis import LOOKBACK, Analysis, Frames, Models, Scored, Settings
 from ..plan import scored_record
 from ...site import Site
@@ -52,8 +53,7 @@ def _available(one: Scored, period: Period, baseline: Period) -> pd.DataFrame:
 
 
 def _history(one: Scored, baseline: Period) -> pd.DataFrame:
-    graded = Period(baseline.end, max(baseline.end, one.span.end))
-    return degree_history(one.series("health_published", period=graded), one.turbine.grid_step)
+    return degree_history(graded_days(one, baseline), one.turbine.grid_step)
 
 
 def _weights(farm: Sequence[Scored], period: Period, settings: Settings) -> pd.DataFrame:
