@@ -45,10 +45,14 @@ def totals(days: pd.DataFrame, stop_days: pd.DataFrame, by: list[str]) -> pd.Dat
         "hours": stop_days["hours"],
         "kwh": stop_days["lost_kwh"],
     }
-    products = np.array(list(kinds.values()), float)[:, None] * np.array(list(amounts.values()), float)
-    names = [f"{kind}_{what}" for kind in kinds for what in amounts]
-    columns = pd.DataFrame(products.reshape(len(names), -1).T, stop_days.index, names, copy=False)
-    stopped = columns.groupby([stop_days[name] for name in by]).sum()
+    stops = stop_days.groupby(by)
+    group, numbers = stops.ngroup().to_numpy(), {what: one.fillna(0).to_numpy(float) for what, one in amounts.items()}
+    columns = {
+        f"{kind}_{what}": np.bincount(group, values * is_kind.to_numpy(bool))
+        for kind, is_kind in kinds.items()
+        for what, values in numbers.items()
+    }
+    stopped = pd.DataFrame(columns, stops.size().index, dtype=float)
     sums = sums.join(stopped.reindex(sums.index, fill_value=0.0)).assign(
         **{f"{name}_stops": 0.0 for name in WHILE_RUNNING}
     )

@@ -92,7 +92,8 @@ def _subject(signal: str, component: str) -> str:
 def _shares(sizes: pd.Series, now: pd.DataFrame) -> pd.Series:
     """Each signal's size as a share of the largest in its component."""
     sizes = sizes.abs() / now["scale"]
-    return sizes / sizes.groupby(now["component"]).transform("max")
+    shares: pd.Series = sizes / sizes.groupby(now["component"]).transform("max")
+    return shares
 
 
 def _lasting_sizes(now: pd.DataFrame, days: pd.DataFrame) -> pd.Series:
@@ -101,7 +102,8 @@ def _lasting_sizes(now: pd.DataFrame, days: pd.DataFrame) -> pd.Series:
     first = pd.concat([began, now["as_of"] - _LEAD_IN], axis=1).max(axis=1)
     days = days[(days["time"] >= first.reindex(days["signal"]).array) & days["level"].notna()]
     sums = days.assign(level=days["level"] * days["weight"]).groupby("signal")[["level", "weight"]].sum()
-    return sums["level"] / sums["weight"]
+    means: pd.Series = sums["level"] / sums["weight"]
+    return means
 
 
 def _leading_first(levels: Levels) -> pd.DataFrame:

@@ -11,6 +11,7 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from io import BufferedIOBase
 from pathlib import Path
 
 import numpy as np
@@ -61,7 +62,7 @@ def _iso(times: pd.Series) -> pd.Series:
     return pd.Series(naive.cast(pa.string()), times.index, dtype="str").str.replace(" ", "T") + "Z"
 
 
-def _csv_text(table: pd.DataFrame, header: bool = True) -> str:
+def _append_csv(table: pd.DataFrame, file: BufferedIOBase, header: bool = True) -> None:
     table = table.reset_index(drop=True)
     for position, (_, column) in enumerate(table.items()):
         if isinstance(column.dtype, pd.CategoricalDtype):
@@ -71,13 +72,13 @@ def _csv_text(table: pd.DataFrame, header: bool = True) -> str:
         elif column.dtype == object or isinstance(column.dtype, pd.StringDtype):
             table.isetitem(position, _guarded(column).array)
     names = _guarded(pd.Series(table.columns, dtype="str")).tolist()
-    return table.to_csv(index=False, header=names if header else False, lineterminator="\n")
+    table.to_csv(file, index=False, header=names if header else False, lineterminator="\n")
 
 
 def write_csv(table: pd.DataFrame, path: PathLike) -> None:
     """Write any table as CSV, with times in ISO form and an apostrophe before text that a spreadsheet would run."""
-    with _whole(Path(path)) as partial:
-        partial.write_text(_csv_text(table), encoding="utf-8", newline="")
+    with _whole(Path(path)) as partial, partial.open("wb") as file:
+        _append_csv(table, file)
 
 
 def _check_suffix(path: Path) -> None:
@@ -110,7 +111,7 @@ def write_table(frames: Iterable[pd.DataFrame], path: PathLike) -> None:
             with stream:
                 for number, frame in enumerate(frames):
                     for start in range(0, max(len(frame), 1), _CSV_ROWS):
-                        stream.write(_csv_text(frame.iloc[start : start + _CSV_ROWS], not number + start).encode())
+                        _append_csv(frame.iloc[start : start + _CSV_ROWS], stream, not number + start)
 
 
 _CSV_ROWS = 100_000
