@@ -189,7 +189,7 @@ def _workbook_sheets(source: Source) -> Iterator[Sheet]:
         tabs = [tab.name for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
         for tab in tabs:
             name = f'{source.name}, sheet "{tab}"' if len(tabs) > 1 else source.name
-            sheet = book.get_sheet_by_name(tab)
+            sheet = book.get_sheet_by_name(tab, load_merged_cells=False)
             check_width(name, sheet.width)
             rows = [row for row in sheet.to_python() if any(cell != "" for cell in row)]
             notices = (SWAPPED,) if _mend_dates(rows) else ()
