@@ -115,8 +115,6 @@ def with_progress(workers: Workers, title: str, tasks: Tasks) -> Outcomes:
 
 # %% ../../nbs/api/pipeline/workers.ipynb #b51cf5a7
 _DIED = "The worker process died, perhaps for want of memory."
-# Within a task, glibc is to reuse what arrays free. By default it returns that, and the next array faults it in again.
-_REUSE_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(256 * 2**20)}
 
 
 def _start_worker(parent: int) -> None:
@@ -140,7 +138,7 @@ class _Processes:
 
     def _start(self) -> Any:
         # loky takes a worker that grows for one that leaks, and loading torch alone would count as that.
-        environment = _ONE_THREAD | _REUSE_MEMORY | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
+        environment = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
         pool = loky.ProcessPoolExecutor(self.jobs, initializer=_start_worker, initargs=(os.getpid(),), env=environment)
         pool.submit(int)  # the first task starts the processes
         return pool
