@@ -46,7 +46,7 @@ class FarmHealth(Result):
     findings, notes
         Each problem in words; and what could not be assessed, with the reason.
     states
-        What was known of each alarm each day, which dispatch uses.
+        How hot each signal was known to be each day, which dispatch uses.
     weekly
         Each signal's weekly residual and excess, in K.
     levels

@@ -13,11 +13,12 @@ import numpy as np
 import pandas as pd
 
 from windage.findings import Finding, findings_table
-from windage.health.alarms import known_states, raise_alarms
+from windage.health.alarms import Alarm, known_states, raise_alarms
 from windage.health.diagnosis import Circumstances, alarm_table, weekly_means
 from windage.health.evidence import _ALONE_K, DailyChecks, _slow_thresholds, weigh_evidence
+from windage.health.known import _known_levels
 from windage.health.problems import past_problems, present_problems
-from windage.health.ranking import Stakes, component_states, rank_by_severity, with_severity
+from windage.health.ranking import Stakes, component_states, rank_by_severity
 from windage.normal.excess import HOT_K
 from windage.normal.levels import Levels, by_day
 from windage.normal.telling import kind_of
@@ -46,7 +47,7 @@ class ThermalDays:
 class _Checked:
     checks: DailyChecks
     around: Circumstances
-    states: pd.DataFrame
+    raised: list[Alarm]
     alarms: pd.DataFrame
 
 
@@ -82,8 +83,7 @@ def _check(
     (resting,) = by_day(thermal.resting, ["residual_k"], days, signals)
     around = Circumstances(load, peak, resting, common.where(by_peers > 0))
     raised = raise_alarms(checks, surge_h, baseline.end, work)
-    states = known_states(raised, checks, load)
-    alarms = alarm_table(raised, states, checks, around, limits)
+    alarms = alarm_table(raised, known_states(raised, checks, load), checks, around, limits)
     about = now.set_index("signal").reindex(alarms["signal"]).set_axis(alarms.index)
     sized = ["excess_k", "latest_k", "threshold_k", "trend_k_per_week", "residual_k", "peers_k"]
     alarms[sized] = alarms[sized].mul(sign * about["scale"], axis=0)
@@ -93,7 +93,7 @@ def _check(
     measured["trend"] = np.sign(pace).map({1: "rising", 0: "steady", -1: "falling"})
     alarms = alarms.assign(**{name: alarms[name].mask(is_measured, new) for name, new in measured.items()})
     alarms["unit"] = about["unit"]
-    return _Checked(checks, around, states, alarms)
+    return _Checked(checks, around, raised, alarms)
 
 
 def _graded(faults: pd.DataFrame, stakes: Stakes) -> pd.DataFrame:
@@ -178,8 +178,7 @@ def judge_turbine(
     }
     if heat := checked.get("heat"):
         latest = heat.checks.latest(max(baseline.end, thermal.end - _RECENT), work)
-        states = heat.states.assign(component=heat.states["signal"].map(component_of).astype("str"))
         tables["health_components"] = _components(signals, latest, levels.now, present, stakes)
-        tables["health_states"] = with_severity(states, stakes)
+        tables["health_states"] = _known_levels(heat.raised, heat.checks, levels, baseline.end, work, stakes)
         tables["health_weekly"] = weekly_means(heat.checks, heat.around)
     return tables, _notes(tables["health_components"], levels.now, baseline)

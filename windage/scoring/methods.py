@@ -41,7 +41,7 @@ class Scoring:
             days = one.series("health_published").reindex(columns=["signal", "time", "faulty_rows"])
             days = days[days["faulty_rows"] > 0]
         elif len(days := one.table("health_states")):
-            days = days.assign(time=days["time"].dt.ceil("D") - DAY)
+            days = days.assign(time=days["time"].dt.ceil("D") - DAY)[days["alarmed"]]
         days = days.reindex(columns=["signal", "time"]).astype({"signal": "str", "time": "datetime64[us, UTC]"})
         return days[days["time"] >= start]
 
