@@ -122,6 +122,18 @@ def test_ten_of_twelve_at_zero_are_one_stop_and_no_turbines_fault():
     assert "Whole farm" in repr(results.show("summary"))
 
 
+def test_a_farm_wide_stop_is_named_by_what_most_turbines_logged_during_it():
+    causes = [("Grid loss", "grid"), ("Grid loss", "grid"), ("Overvoltage", "grid"), ("Breaker open", "forced")]
+    stops = [(number, "03-10 06:00", "03-10 12:00", *cause) for number, cause in enumerate(causes, 1)]
+    stops.append((5, "03-10 06:00", "03-14 12:00", "Encoder fault", "forced"))
+    findings = run(farm(5, stops), log(stops)).table("findings").set_index("kind")
+    assert findings.loc["farm_wide", "sentence"].startswith(
+        '5 of 5 turbines stood together for about 6.0 h from 2020-03-10 06:00 UTC, most often under "Grid loss" (grid).'
+        " That is 24 h between them, outside their other cases."
+    )
+    assert findings.loc["long_stop", "size"] == 102
+
+
 def test_long_stops_that_merely_overlap_are_not_farm_wide():
     stops = [(1, "03-01", "03-20"), (2, "03-05", "03-20"), (3, "03-10", "03-10 06:00")]
     assert {kind for _, kind, _ in said(run(farm(3, stops)))} == {"long_stop"}

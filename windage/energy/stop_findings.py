@@ -61,6 +61,18 @@ def _cause(outage: _Row) -> str:
     return f'under "{name}" ({outage["category"]})' if name else f"in a stop logged as {outage['category']}"
 
 
+def _lead(parts: pd.DataFrame) -> dict[Any, Any]:
+    """The part that names a farm-wide stop, with its `cause` in words: the commonest message of the commonest category.
+
+    A part counts for its time in that stop, however long its turbine stood afterwards.
+    """
+    parts = parts.assign(time=parts["end"] - parts["start"])
+    alike = parts[parts["category"] == parts.groupby("category")["time"].sum().idxmax()]
+    alike = alike[alike["message"] == alike.groupby("message")["time"].sum().idxmax()]
+    lead = alike.iloc[alike["time"].argmax()]
+    return dict(lead) | {"cause": f"{'most often ' if len(alike) < len(parts) else ''}{_cause(lead)}"}
+
+
 def _cost(parts: pd.DataFrame, site: Site) -> str:
     """What some stops lost, and how that was reckoned."""
     hours, priced, by_neighbours = parts[["hours", "priced_hours", "neighbours_hours"]].sum()
@@ -178,10 +190,10 @@ class StopRules:
             joint[joint["end"] >= down.loc[joint.index, "end"]].groupby("number").filter(lambda part: len(part) >= 3)
         )
         for _, parts in together.groupby("number"):
-            lead, own = parts.iloc[parts["hours"].argmax()], down.loc[parts.index]
+            lead, own = _lead(parts), down.loc[parts.index]
             sentence = (
                 f"{len(parts)} of {lead['observed']} turbines have been down since {_when(parts['start'].min())}, "
-                f"{_cause(lead)}: {_duration(own['hours'].sum())} between them."
+                f"{lead['cause']}: {_duration(own['hours'].sum())} between them."
             )
             found = self._finding("down", lead, own, _NOW_SCORE, sentence)
             level, action = "watch" if lead["category"] == "environment" else "act", _IF_DOWN.get(lead["category"])
@@ -294,10 +306,9 @@ class StopRules:
             each = pd.concat(self.ledgers[str(name)].energy(Spans.of(own)) for name, own in parts.groupby("turbine"))
             count, end = parts["turbine"].nunique(), parts["end"].max()
             if (hours := each["hours"].sum() / count) >= (2 if end + CLEARS_AFTER > self._now else 4):
-                lead = parts.groupby(["category", "message"])["hours"].transform("sum").argmax()
                 about = {"start": parts["start"].min(), "end": end, "turbines": count, "each_hours": hours}
                 is_own = parts.sort_values("turbine", kind="stable").index.isin(long.index[~long["is_mixed"]])
-                events.append(dict(parts.iloc[lead]) | each[~is_own].sum().to_dict() | about)
+                events.append(_lead(parts) | each[~is_own].sum().to_dict() | about | {"has_own": is_own.any()})
         return pd.DataFrame(events)
 
     def _farm_wide(self, stops: pd.DataFrame) -> Iterator[_Said]:
@@ -306,16 +317,13 @@ class StopRules:
             worst = alike.iloc[alike["hours"].argmax()]
             sentence = (
                 f"{worst['turbines']} of {worst['observed']} turbines stood together for about "
-                f"{_duration(worst['each_hours'])} from {_when(worst['start'])}, {_cause(worst)}."
+                f"{_duration(worst['each_hours'])} from {_when(worst['start'])}, {worst['cause']}."
             )
             if worst["message"] == FARM_WIDE:
                 sentence += f" It is counted as {worst['category']}, and against no turbine."
             total = _duration(alike["hours"].sum())
-            sentence += (
-                f" The {len(alike)} such stops took {total} between them."
-                if len(alike) > 1
-                else f" That is {total} between them."
-            )
+            sentence += f" The {len(alike)} such stops took" if len(alike) > 1 else " That is"
+            sentence += f" {total} between them{', outside their other cases' if alike['has_own'].any() else ''}."
             found = self._finding("farm_wide", worst, alike, _days_lost(alike, rated_kw) / worst["observed"], sentence)
             yield "", replace(found, component="turbine", level="watch", cause="")
 
