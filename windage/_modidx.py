@@ -1003,6 +1003,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                            'windage/energy/stop_findings.py'),
                                               'windage.energy.stop_findings._duration': ( 'api/energy/stop_findings.html#_duration',
                                                                                           'windage/energy/stop_findings.py'),
+                                              'windage.energy.stop_findings._lead': ( 'api/energy/stop_findings.html#_lead',
+                                                                                      'windage/energy/stop_findings.py'),
                                               'windage.energy.stop_findings._outside': ( 'api/energy/stop_findings.html#_outside',
                                                                                          'windage/energy/stop_findings.py'),
                                               'windage.energy.stop_findings._runs': ( 'api/energy/stop_findings.html#_runs',

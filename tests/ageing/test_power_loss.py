@@ -29,6 +29,15 @@ def test_two_dips_of_two_days_get_their_own_energy(five_months):
     assert found.table["lost_mwh_per_year"].isna().all()
 
 
+@pytest.mark.parametrize(("step", "doubted"), [("1D", True), ("1h", False)])
+def test_a_loss_in_daily_means_may_be_downtime(step, doubted):
+    data = windage.simulate_farm(3, 2, 5, step).data[COLUMNS[:4]]
+    lower = (data["turbine"] == "T02") & (data["time"] >= "2021-01-01") & (data["power"] < 1900)
+    said = measure_changes(data.assign(power=data["power"].mask(lower, 0.88 * data["power"]))).findings
+    said = said.query("turbine == 'T02' and kind == 'power'").squeeze()
+    assert ("may be downtime" in said["sentence"], "downtime" in said["action"]) == (doubted, doubted)
+
+
 @pytest.mark.slow
 def test_kelmarshs_summer_is_no_loss(public_data):
     rows = windage.read_scada(sorted((public_data / "kelmarsh").glob("kelmarsh_0*")))

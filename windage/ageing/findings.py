@@ -134,6 +134,8 @@ def _loss_sentences(loss: PowerLoss, comparison: Comparison, yearly: Estimate, s
         if loss.basis == "shared":
             said.append("Its peers have changed with it, so look for a cause that they share.")
         said += _history(comparison, "%")
+    if loss.coarse:
+        said.append("In rows this long a stop looks like lost power, so it may be downtime.")
     if (output := loss.output).known:
         said.append(
             f"Against the neighbours' power, which needs no anemometer, output changed by {output.value:+z.1f}%"
@@ -150,6 +152,8 @@ def _loss_sentences(loss: PowerLoss, comparison: Comparison, yearly: Estimate, s
 def _loss_finding(loss: PowerLoss, comparison: Comparison, yearly: Estimate, site: Site) -> Finding:
     size = loss.latest.size
     action = _CHECK_ROTOR if loss.confirmed else "Check the anemometer, and then the pitch, the yaw and the blades."
+    if loss.coarse:
+        action = "Check its downtime, or run again on 10-minute rows."
     if loss.dips:
         action = "Look in the log and the weather of those days for ice, a limit or a pitch fault."
     finding = Finding(

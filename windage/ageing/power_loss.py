@@ -27,6 +27,7 @@ class PowerLoss:
 
     `basis` is `fleet`, `alone` or `shared`. `output` is the change in power against the neighbours', and `confirmed`
     says that it bears the loss out. `days` has the `hours` and `lost_kwh` of each day. `dips` are odd days and no more.
+    With `coarse` rows, such as daily means, a stop cannot be told from lost power.
     """
 
     latest: Stretch
@@ -39,6 +40,7 @@ class PowerLoss:
     confirmed: bool = False
     dips: bool = False
     closed: pd.Timestamp | None = None
+    coarse: bool = False
 
     @property
     def lost_mwh(self) -> float:
@@ -128,6 +130,7 @@ def _judged(change: Change, comparison: Comparison, basis: str, spell: Period, i
         output=output,
         confirmed=confirmed,
         closed=spell.end if is_over else None,
+        coarse="rows" in change.days and bool(change.days["rows"].max() < _DIP_ROWS),
     )
 
 # %% ../../nbs/api/ageing/power_loss.ipynb #23c5fee5
