@@ -63,9 +63,9 @@ def _open_cases(view: View) -> dict[_Key, list[Case]]:
 
 
 def _case_words(case: Case) -> Markup:
-    """Its level, its kind unless the column says that, and its size."""
+    """Its level, its kind unless the column or the unit says that, and its size."""
     level = "Dismissed" if case.state == "dismissed" else case.level.capitalize()
-    kind = "" if case.kind in ("heat", "power", "vibration") else f" {case.kind}"
+    kind = "" if case.kind in ("heat", "power", "vibration", case.unit) else f" {case.kind}"
     return tag("b", level) + f"{kind} " + tag("span", signed_size(case), kind="size")
 
 
