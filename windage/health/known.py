@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from windage.health.alarms import Alarm, known_states
-from windage.health.evidence import DailyChecks
+from windage.health.evidence import DailyChecks, recent_mean
 from windage.health.ranking import Stakes, with_severity
 from windage.normal.levels import Levels, by_day
 from windage.normal.sizes import LEAST_K
@@ -26,9 +26,8 @@ def _under_load(level: pd.Series, energy: pd.Series, loaded: pd.Series) -> pd.Se
     """The size at the midnight that ends each day. Calm days count only until there has been one under load."""
 
     def mean(days: pd.Series) -> pd.Series:
-        terms = pd.DataFrame({"sum": level * energy, "weight": energy}).loc[days.index]
-        sums = terms.rolling(_LOADED_DAYS, min_periods=1).sum()
-        return (sums["sum"] / sums["weight"]).reindex(level.index).ffill()
+        recent = recent_mean(days.to_frame(), energy[days.index].to_frame(), _LOADED_DAYS)
+        return recent.iloc[:, 0].reindex(level.index).ffill()
 
     return mean(level[loaded].dropna()).fillna(mean(level.dropna())).shift(freq=DAY)
 
@@ -55,12 +54,10 @@ def _known_levels(
     days, signals = pd.DatetimeIndex(checks.excess.index), list(checks.excess.columns)
     load, loaded, measured, peers = by_day(levels.days, ["load", "loaded", "measured", "peers_measured"], days, signals)
     bars = levels.now.set_index("signal")["stands_out"][signals].dropna()
-    parts = []
+    above_peers, is_loaded, parts = measured - peers, loaded > 0, []
     for alarm, first in [*((alarm, alarm.first_day) for alarm in alarms), *_standing(bars, start, repairs)]:
-        heat = (
-            measured - peers if alarm.signal in bars else checks.residual if alarm.check == "shared" else checks.excess
-        )
-        size = _under_load(*(frame[alarm.signal][days >= first] for frame in (heat, checks.energy, loaded > 0)))
+        heat = above_peers if alarm.signal in bars else checks.residual if alarm.check == "shared" else checks.excess
+        size = _under_load(*(frame[alarm.signal][days >= first] for frame in (heat, checks.energy, is_loaded)))
         states = known_states([alarm], checks, load).assign(alarmed=alarm in alarms)
         # A surge is known before its day has a level.
         sizes = size.reindex(states["time"]).set_axis(states.index).fillna(states["excess_k"] * states["alarmed"])
