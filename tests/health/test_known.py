@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 
 import windage
+from windage.reports.sections.dispatch import answer
+from windage.reports.view import View
 
 pytestmark = pytest.mark.filterwarnings("error")
 OIL, WINDING = "gearbox_oil_temp", "generator_winding_temp"
@@ -61,3 +63,15 @@ def test_la_haute_bornes_gearbox_gives_way_first_through_a_calm(public_data):
     assert results.latest_setpoints().set_index("turbine")["severity"].idxmax() == "R80711"
     known = results.table("health_states", "R80711").query("signal == @OIL")["excess_k"].iloc[-1]
     assert known == pytest.approx(results.cases.query("signal == @OIL")["size"].item(), abs=1.5)
+
+
+def test_todays_advice_has_the_severity_of_health_on_every_day_of_its_week(results):
+    advice = results.table("dispatch_now").astype({"turbine": "str"}).groupby("turbine")["severity"]
+    worst = results.table("health").groupby("turbine")["severity"].max().to_dict()
+    assert advice.min().to_dict() == pytest.approx(worst) and advice.max().to_dict() == pytest.approx(worst)
+    assert results.latest_setpoints()["time"].max() == results.table("dispatch")["time"].max()
+
+
+def test_the_page_names_the_size_that_a_turbine_gives_way_for(results):
+    case = results.cases.query("turbine == 'T04' and kind == 'heat'").iloc[0]
+    assert f"gives way for its generator winding temperature, {case['size']:.1f} K too warm." in answer(View(results))

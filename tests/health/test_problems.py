@@ -6,7 +6,7 @@ import pytest
 
 import windage
 from windage import Fault
-from windage.health.judging import with_ageing
+from windage.health.judging import with_cases
 from windage.health.problems import _leading_first
 from windage.health.ranking import Stakes
 from windage.normal.levels import Levels
@@ -237,22 +237,44 @@ def test_a_signal_that_scatters_by_kelvins_gets_no_case_from_its_scatter(public_
     results = windage.analyse(public_data / "edp" / "daily-means.csv", site, only="ageing,health")
     cases = results.table("cases").query("kind == 'heat' and closed.isna()").set_index(["turbine", "component"])
     assert ("T07", "transformer") in cases.index and ("T11", "transformer") not in cases.index
+    assert results.cases.query("turbine == 'T11' and component == 'transformer'").empty  # T01's and T07's cooled
+    ended = results.cases.query("turbine == 'T11' and kind == 'heat' and closed.notna()").sort_values("opened")
+    assert len(ended) > 1 and (ended["onset"].iloc[1:].array > ended["closed"].iloc[:-1].array).all()
     unwell = results.table("health").query("fault_degree != 'healthy'").set_index(["turbine", "component"])
     assert unwell["excess_k"].to_dict() == cases["size"].to_dict()
 
 
-def test_a_component_that_ageing_alone_finds_warm_is_not_healthy(farm):
-    slow = farm.table("findings", "T04").query("analysis == 'ageing' and signal == @MAIN").assign(turbine="T01")
+def test_a_component_has_the_size_and_level_of_its_heat_case_whoever_found_it(farm):
+    case = farm.cases.query("turbine == 'T04' and signal == @MAIN").assign(turbine="T01", level="act")
     before = farm.table("health").set_index(["turbine", "component"])
-    after = with_ageing(farm.table("health"), slow, Stakes.of(farm.settings.site)).set_index(["turbine", "component"])
-    assert (
-        after["fault_degree"].drop(("T01", "main_bearing")).to_dict().items() < before["fault_degree"].to_dict().items()
+    after = with_cases(farm.table("health"), case, Stakes.of(farm.settings.site)).set_index(["turbine", "component"])
+    part = ("T01", "main_bearing")
+    assert after["fault_degree"].drop(part).to_dict().items() < before["fault_degree"].to_dict().items()
+    assert before.loc[part, "fault_degree"] == "healthy"
+    assert after.loc[part, ["fault_degree", "excess_k"]].tolist() == ["faulty", case["size"].item()]
+
+
+def test_a_sensor_that_is_swapped_or_low_is_no_fault_of_its_component(farm):
+    faults = farm.table("health").query("severity != 0")
+    hot = farm.cases.query("kind == 'heat' and closed.isna()")
+    assert sorted(zip(faults["turbine"], faults["signal"], strict=True)) == sorted(
+        zip(hot["turbine"], hot["signal"], strict=True)
     )
-    assert before.loc[("T01", "main_bearing"), "fault_degree"] == "healthy"
-    assert after.loc[("T01", "main_bearing"), ["fault_degree", "excess_k"]].tolist() == [
-        "sub_healthy",
-        slow["size"].item(),
-    ]
+
+
+def test_two_peers_that_cool_together_give_the_others_no_case():
+    faults = [Fault("temperature", 9, "2020-01-01", name, MAIN, end="2021-02-01") for name in ("T01", "T02")]
+    data = windage.simulate_farm(4, 1.3, seed=3, step="1h", faults=faults).data
+    results = windage.analyse(data, baseline=YEAR, only="health")
+    sizes = results.table("levels").query("signal == @MAIN").set_index("turbine")["size"]
+    assert sizes[["T03", "T04"]].max() < 3 and results.cases.query("kind == 'heat' and closed.isna()").empty
+
+
+def test_a_short_record_with_one_peer_says_that_the_peer_may_have_moved():
+    fault = Fault("temperature", 9, "2020-02-20", "T01", MAIN)
+    data = windage.simulate_farm(2, 0.25, seed=3, step="1h", faults=[fault]).data
+    case = case_of(windage.analyse(data, baseline="2020-01-01/2020-02-10", only="health"), "T01", "main_bearing")
+    assert case.size == pytest.approx(9, abs=1.5) and "it may be that peer that changed" in case.sentence
 
 
 def test_six_weeks_show_a_fault_that_is_older_than_they_are(la_haute_borne):

@@ -81,7 +81,7 @@ def with_level(change: Change, levels: Levels, baseline: Period) -> Change:
     )
     if fleet and change.fleet and reference == change.reference:
         # The models' residuals are the finer measure of a mean change, as long as the readings bear them out.
-        is_borne_out = abs(change.fleet.change.value - fleet.change.value) < fleet.change.margin
+        is_borne_out = abs(change.fleet.change.value - fleet.change.value) < fleet.change.margin + scale.material
         fleet = replace(fleet, change=change.fleet.change) if is_borne_out else fleet
     absolute = change.absolute
     if not fleet and (days["by_witnesses"].any() or reference != change.reference):

@@ -58,6 +58,8 @@ def _belongs(lead: Clue, clue: Clue) -> bool:
         return False  # an analysis knows which of its own findings are separate problems
     if lead.kind == "sensor" and clue.kind in ("sensor", "heat", "signal", "vibration") and case.signal:
         return case.signal == one.signal or (lead.subject == clue.subject and not clue.is_measured)
+    if lead.kind == clue.kind == "sensor" and case.cause == "sensors":  # several that died
+        return one.analysis == "ageing" and not clue.is_measured
     if lead.subject == clue.subject:
         return True
     if case.component != one.component or one.component == "turbine" or one.kind == "low_availability":

@@ -7,7 +7,7 @@ __all__ = ['available_power', 'Member', 'dispatch_farm', 'summarise_gains']
 
 # %% ../../nbs/api/dispatch/farm.ipynb #5b499292
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 import numpy as np
@@ -103,6 +103,25 @@ def _faults(member: Member, times: _Times) -> dict[str, _Floats]:
         values[:, 1::2] = states[["severity", "offset_k", "per_load_k"]].to_numpy(float).T
         faults[str(signal)] = np.repeat(values, np.diff(edges, prepend=0, append=len(times)), axis=1)
     return faults
+
+# %% ../../nbs/api/dispatch/farm.ipynb #3d17c857
+def _as_now(member: Member, health: pd.DataFrame, is_at_risk: bool, period: Period) -> Member:
+    """`member` as if it had been through all of `period` as it is at the end, by the farm's table `health`.
+
+    A signal under alarm keeps its offset and slope for the thermal cap, even if it has no severity.
+    """
+    known = member.states.reindex(columns=["signal", "until", "offset_k", "per_load_k"])
+    heat = {row["signal"]: row | {"severity": 0.0} for row in known[known["until"].isna()].to_dict("records")}
+    own = health[health["turbine"] == member.name]
+    for fault in own[own["severity"] > 0].to_dict("records") if len(own) else ():
+        flat = {"signal": fault["signal"], "offset_k": fault["excess_k"], "per_load_k": 0.0}
+        heat[fault["signal"]] = heat.get(fault["signal"], flat) | {"severity": fault["severity"]}
+    states = pd.DataFrame(list(heat.values())).assign(time=period.start)
+    risk = pd.DataFrame()
+    if is_at_risk and len(member.risk):
+        times = pd.date_range(period.start - member.step, period.end, freq=member.step, unit="us")
+        risk = pd.DataFrame({"time": times, "probability": member.risk["probability"].iloc[-1]})
+    return replace(member, states=states.assign(until=pd.Series(pd.NaT, states.index, states["time"].dtype)), risk=risk)
 
 # %% ../../nbs/api/dispatch/farm.ipynb #2f91b031
 _MARGIN_K = 3.0

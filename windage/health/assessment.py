@@ -27,6 +27,7 @@ from windage.normal.thermal import (
 from ..periods import Period
 from ..scada.survey import Inputs
 from ..site import Site, SiteLike
+from ..turbine.quality import _quality_counts
 from ..turbine.record import Record, Turbine
 
 # %% ../../nbs/api/health/assessment.ipynb #2f927883
@@ -112,8 +113,8 @@ def find_alarms(
     Returns
     -------
     FarmHealth
-        Its `alarms` and `ranking` are the tables `alarms` and `health` of a run on the same data. A run with the ageing
-        analysis also marks, in `health`, a component that only that analysis finds warm.
+        Its `alarms` and `ranking` are the tables `alarms` and `health` of a run on the same data. There `health` also
+        heeds what other analyses add to a case: a slow warming that only ageing finds, or trips that make it `faulty`.
     """
     farm = prepare_corrected(data, site, status, baseline)
     normals, tables = farm_normals(farm, sorted(farm.records)), {}
@@ -128,7 +129,9 @@ def find_alarms(
     for name, normal in normals.items():
         record = farm.records[name]
         daily, resting = (normal.series.get(key, pd.DataFrame()) for key in ("thermal_daily", "thermal_resting"))
-        thermal = ThermalDays(normal.levels, daily, resting, normal.end)
+        theirs = (one.series.get("loaded_daily", pd.DataFrame()) for key, one in normals.items() if key != name)
+        counts = _quality_counts(record.as_read.rows, record.as_read.flags)
+        thermal = ThermalDays(normal.levels, daily, resting, normal.end, counts, theirs)
         own, notes = judge_turbine(record.turbine, thermal, record.log, farm.site, farm.baseline)
         notes = _thermal_notes(normal, record.turbine) + notes
         tables[name] = own | {"levels": normal.levels.now, "notes": notes_table("health", notes)}

@@ -6,24 +6,25 @@
 __all__ = []
 
 # %% ../../nbs/api/health/judging.ipynb #f709afbe
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from windage.findings import Finding, findings_table
 from windage.health.alarms import Alarm, known_states, raise_alarms
+from windage.health.dead import _Dead, _dead_findings, _dead_sensors, _left_the_export
 from windage.health.diagnosis import Circumstances, alarm_table, weekly_means
 from windage.health.evidence import _ALONE_K, DailyChecks, _slow_thresholds, weigh_evidence
 from windage.health.known import _known_levels
-from windage.health.problems import past_problems, present_problems
+from windage.health.problems import past_problems, present_problems, swapped
 from windage.health.ranking import Stakes, component_states, rank_by_severity
 from windage.normal.excess import HOT_K
 from windage.normal.levels import Levels, by_day
 from windage.normal.telling import kind_of
 from windage.periods import DAY, Period
-from windage.signals import component_of, component_temperatures, label
+from windage.signals import component_temperatures, label
 from windage.site import Limit, Site
 from windage.turbine.record import Turbine
 from windage.turbine.stops import repairs
@@ -35,12 +36,17 @@ _Work = Sequence[tuple[pd.Timestamp, str]]
 
 @dataclass(frozen=True, eq=False)
 class ThermalDays:
-    """A turbine's `levels`, its `daily` and `resting` residuals, and where its data and its peers' `end`."""
+    """A turbine's `levels`, its `daily` and `resting` residuals, and where its data and its peers' `end`.
+
+    `counts` is its series `quality_daily`, and `peers` gives their `loaded_daily`, which is seldom needed.
+    """
 
     levels: Levels
     daily: pd.DataFrame
     resting: pd.DataFrame
     end: pd.Timestamp
+    counts: pd.DataFrame
+    peers: Iterable[pd.DataFrame]
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,36 +108,53 @@ def _graded(faults: pd.DataFrame, stakes: Stakes) -> pd.DataFrame:
 
 
 def _components(
-    signals: Sequence[str], latest: pd.DataFrame, now: pd.DataFrame, problems: Sequence[Finding], stakes: Stakes
+    signals: Sequence[str], latest: pd.DataFrame, levels: Levels, problems: Sequence[Finding], stakes: Stakes
 ) -> pd.DataFrame:
-    """Each component's state, with the sizes of `levels` and the degrees of the findings."""
-    latest = latest.assign(excess_k=now.set_index("signal")["size"].reindex(latest.index))
-    faults = _graded(findings_table([one for one in problems if component_of(one.signal)]), stakes)
-    return component_states(signals, faults.assign(until=None), latest)
+    """Each component's state, with the sizes of `levels` and the degrees of the findings.
+
+    Sensors that are swapped or read low have no say. One that reads high counts until someone has checked it, since
+    its offset is only likely, and the controller trips on what it reads.
+    """
+    crossed = swapped(levels)
+    mute = {*crossed, *crossed.values(), *(one.signal for one in problems if one.size < 0)}
+    latest = latest.assign(excess_k=levels.now.set_index("signal")["size"].reindex(latest.index))
+    faults = findings_table([one for one in problems if one.signal in signals and one.signal not in mute])
+    return component_states(signals, _graded(faults, stakes).assign(until=None), latest[~latest.index.isin(mute)])
 
 
-def with_ageing(health: pd.DataFrame, findings: pd.DataFrame, stakes: Stakes) -> pd.DataFrame:
-    """The farm's `health`, in which no component is healthy that ageing has found to be slowly warming."""
-    slow = findings[(findings["analysis"] == "ageing") & (findings["kind"] == "heat") & (findings["unit"] == "K")]
-    if slow.empty or health.empty:
-        return health
+def with_cases(health: pd.DataFrame, cases: pd.DataFrame, stakes: Stakes) -> pd.DataFrame:
+    """The farm's `health`, in which a component with an open heat case has that case's signal, size and level."""
+    hot = cases[cases["closed"].isna() & (cases["kind"] == "heat") & (cases["unit"] == "K") & (cases["size"] > 0)]
     keys, told = ["turbine", "component"], ["signal", "fault_degree", "severity", "excess_k"]
-    slow = _graded(slow, stakes).sort_values("score").drop_duplicates(keys, keep="last").set_index(keys)
+    if health.empty or (hot := hot.merge(health[keys])).empty:
+        return health
+    worst = _graded(hot, stakes).sort_values("severity").drop_duplicates(keys, keep="last").set_index(keys)
     table = health.drop(columns=["weight", "rank"]).set_index(keys)
-    missed = table.index[table["fault_degree"] == "healthy"].intersection(slow.index)
-    table.loc[missed, told] = slow.loc[missed, told]
-    return rank_by_severity(table.reset_index()) if len(missed) else health
+    table.loc[worst.index, told] = worst[told]
+    return rank_by_severity(table.reset_index())
 
 
-def _notes(components: pd.DataFrame, now: pd.DataFrame, baseline: Period) -> list[str]:
-    def names(signals: pd.Series) -> str:
+def _believed(levels: Levels, dead: Sequence[_Dead]) -> Levels:
+    """Without the dead sensors, but for those whose level had moved well before they died."""
+    died = pd.to_datetime(levels.now["signal"].map({one.signal: one.since for one in dead}), utc=True)
+    is_older = (levels.now["onset"] < died - 7 * DAY) | (levels.now["shape"] == "old")
+    return replace(levels, now=levels.now[died.isna() | is_older])
+
+
+def _notes(components: pd.DataFrame, now: pd.DataFrame, baseline: Period, gone: Sequence[_Dead]) -> list[str]:
+    def names(signals: Iterable[str]) -> str:
         return ", ".join(map(label, signals))
 
     notes = []
     if len(unknown := components.loc[components["fault_degree"] == "unknown", "component"]):
         notes.append(
             f"The health of the {names(unknown)} is unknown. It takes three whole days of production in the last"
-            f" {_RECENT.days}, after the baseline and after any repair."
+            f" {_RECENT.days}, after the baseline and after any repair, with a sound sensor."
+        )
+    if gone:
+        notes.append(
+            f"Neither it nor a peer has had the {names(one.signal for one in gone)} since about"
+            f" {gone[0].since:%Y-%m-%d}. Check the export."
         )
     if now["basis"].isin(["witnesses", "alone"]).all():
         is_witnessed = (now["basis"] == "witnesses").any()
@@ -167,18 +190,20 @@ def judge_turbine(
     }
     alarms = pd.concat([one.alarms for one in checked.values()]).sort_values("start", kind="stable", ignore_index=True)
     slow = pd.concat([one.checks.slow_threshold.min() for name, one in checked.items() if name != "down"])
-    present = present_problems(
-        levels, alarms, slow * levels.now.set_index("signal")["scale"], thermal.end, thermal.resting
-    )
+    slow, dead = slow * levels.now.set_index("signal")["scale"], _dead_sensors(levels, thermal.counts)
+    gone = _left_the_export(dead, thermal.peers)
+    present = present_problems(_believed(levels, dead), alarms, slow, thermal.end, thermal.resting)
+    past = list(past_problems(levels, alarms, present))
     tables = {
         "alarms": alarms,
-        "findings": findings_table(present),
-        "past_findings": findings_table(list(past_problems(levels, alarms, present))),
+        "findings": findings_table(present + _dead_findings([one for one in dead if one not in gone])),
+        "past_findings": findings_table(past),
         "health_components": component_states(signals),
     }
     if heat := checked.get("heat"):
         latest = heat.checks.latest(max(baseline.end, thermal.end - _RECENT), work)
-        tables["health_components"] = _components(signals, latest, levels.now, present, stakes)
+        latest = latest.drop([one.signal for one in dead], errors="ignore")
+        tables["health_components"] = _components(signals, latest, levels, present, stakes)
         tables["health_states"] = _known_levels(heat.raised, heat.checks, levels, baseline.end, work, stakes)
         tables["health_weekly"] = weekly_means(heat.checks, heat.around)
-    return tables, _notes(tables["health_components"], levels.now, baseline)
+    return tables, _notes(tables["health_components"], levels.now, baseline, gone)

@@ -182,6 +182,23 @@ def present_problems(
     return _with_pressures_joined(list(found.values())) + low
 
 
+def _episode_days(levels: Levels, level: pd.Series, alarm: pd.Series) -> pd.DataFrame:
+    """The judged days of an alarm and of the week before it. An old fault's episode counts from its own baseline."""
+    days = levels.days[levels.days["signal"] == level["signal"]].set_index("time")
+    days = days[alarm["start"] - _TOGETHER : alarm["end"] - DAY / 2]
+    if level["basis"] == "peers' level":
+        days = days.assign(level=days["excess"])
+    judged: pd.DataFrame = days.dropna(subset="level")
+    return judged
+
+
+def _back_by(away: pd.Series, least: float, closed: pd.Timestamp) -> pd.Timestamp:
+    """The first day under `least` after the last spell above it, which is earlier than an alarm dares to clear."""
+    spell = away.rolling(3, center=True, min_periods=1).median() >= least
+    back = away.index[(away.index > away.index[spell].max()) & (away < least)]
+    return back[0] if len(back) else closed
+
+
 def past_problems(levels: Levels, alarms: pd.DataFrame, present: list[Finding]) -> Iterator[Finding]:
     """The alarms that have ended and are no part of a `present` problem."""
     now = levels.now.set_index("signal", drop=False)
@@ -193,25 +210,26 @@ def past_problems(levels: Levels, alarms: pd.DataFrame, present: list[Finding]) 
         level, closed, sign = now.loc[signal], alarm["end"], np.sign(alarm["excess_k"])
         if is_clear(level) and level["size"] * sign > 0 and alarm["start"] >= level["onset"]:
             continue  # it has not gone, whatever ended the alarm
-        days = levels.days[
-            (levels.days["signal"] == signal)
-            & levels.days["time"].between(alarm["start"] - _TOGETHER, closed, inclusive="left")
-        ]
-        size = sign * (sign * days["level"].dropna()).rolling(5, min_periods=3).median().max()
+        days = _episode_days(levels, level, alarm)
+        away = sign * days["level"]
+        size = sign * away.rolling(5, min_periods=3).median().max()
         is_mended = level["repair_worked"] and -DAY <= level["repaired"] - closed <= DAY
         if not sign * size >= (LEAST_K if is_mended else _PAST_K) * level["scale"]:
             continue
-        moves = levels.moves[levels.moves["signal"] == signal]
-        falls = moves.loc[(moves["size"] * size < 0) & moves["end"].between(alarm["start"], closed), "end"]
-        moves = moves[moves["size"] * size > 0]
-        starts = moves.loc[moves["start"].between(alarm["start"] - _LEAD_IN, alarm["start"]), "start"]
+        moves = levels.moves[(levels.moves["signal"] == signal) & (levels.moves["size"] * size > 0)]
+        earlier = alarms.loc[(alarms["component"] == alarm["component"]) & (alarms["end"] <= alarm["start"]), "end"]
+        starts = moves.loc[moves["start"].between(max([alarm["start"] - _LEAD_IN, *earlier]), alarm["start"]), "start"]
         onset = starts.max() if len(starts) else alarm["start"].floor("D") - (alarm["check"] != "surge") * 3 * DAY
-        ending = f"It was back to normal by {falls.max() if len(falls) else closed:%Y-%m-%d}."
+        least = max(abs(size) / 3, LEAST_K * level["scale"])
+        normal = "its own usual level" if level["basis"] == "peers' level" else "normal"
+        ending = f"It was back to {normal} by {_back_by(away, least, closed):%Y-%m-%d}."
         if is_mended:
             fall = amount(abs(level["before_repair"] - level["after_repair"]), level)
             ending = f"The repair on {closed:%Y-%m-%d} worked: it came {'down' if size > 0 else 'up'} by {fall}."
+        if days.loc[away >= least, "undecided"].mean() > 0.5:
+            ending += " On most of those days only one peer had data, so it may be that peer that changed."
         sentence = (
-            f"The {label(signal)} was {'above' if size > 0 else 'below'} normal from about {onset:%Y-%m-%d}, by"
+            f"The {label(signal)} was {'above' if size > 0 else 'below'} {normal} from about {onset:%Y-%m-%d}, by"
             f" {amount(abs(size), level)} in its worst five days. {ending}"
         )
         action = f"Nothing now. If it comes back, inspect {what_to_inspect(signal)}."

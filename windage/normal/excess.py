@@ -48,7 +48,7 @@ class Excess:
     `values` are zero on the `reference` days. If the component was hot already then, `standing` is its excess over
     the peers' level, of which `stands_out` is too much. `residual` is NaN where the model cannot be trusted alone.
     `by_peers` and `by_witnesses` say what each day was held against, and `loaded` whether it tested the component.
-    `unsound` holds the moves inside the baseline.
+    `unsound` holds the moves inside the baseline. On `undecided` days nothing tells its own move from its one peer's.
     """
 
     values: _Floats
@@ -62,6 +62,7 @@ class Excess:
     unsound: tuple[Move, ...] = ()
     standing: _Floats | None = None
     stands_out: float = np.nan
+    undecided: _Mask | bool = False
 
 
 def reference_days(own: Days, baseline: _Mask, repaired: Sequence[int]) -> _Mask:
@@ -127,6 +128,12 @@ def _against_peers(excess: Excess, plain: _Floats, weight: _Floats) -> Excess:
     return replace(excess, standing=standing, stands_out=bar)
 
 
+def _most_heat(gaps: _Floats, trusted: _Floats) -> _Floats:
+    """Heat of its own shows against the model or against every peer. More than that is the peers' cooling."""
+    most: _Floats = np.maximum(trusted, np.fmin.reduce(gaps, axis=1)) + _SCATTER_K
+    return most
+
+
 def measure_excess(
     own: Days, peers: Sequence[Days], witnesses: Sequence[_Floats], reference: _Mask, is_heat: bool, by_model: bool
 ) -> Excess:
@@ -141,15 +148,19 @@ def measure_excess(
         # A model that knows the air's temperature misses little of the weather, so more is a fault that they share.
         most = np.where(np.isfinite(own.air + own.residual), HOT_K * unit, np.inf)
         values = np.where(by_witnesses, np.clip(witnessed, residual - most, residual + most), residual)
-    by_peers, plain, theirs = np.zeros_like(reference), np.empty((len(values), 0)), values * np.nan
+    by_peers = undecided = np.zeros_like(reference)
+    plain, theirs = np.empty((len(values), 0)), values * np.nan
     if peers:
         found = peer_gaps(own, peers, reference, unit, by_model)
         by_peers = np.isfinite(against := own_part(found.gaps, trusted, unit))
+        if is_heat:
+            against = np.fmin(against, _most_heat(found.gaps, trusted), where=by_peers, out=against)
         plain, theirs = found.plain, own.measured - _median(found.plain)
+        undecided = (np.isfinite(found.gaps).sum(axis=1) == 1) & np.isnan(trusted)
         values = np.where(by_peers, against, np.where(np.isnan(trusted) & by_peers[reference].any(), np.nan, values))
     loaded = own.load >= min(_HIGH_LOAD, float(np.median(own.load[reference])))
     excess = Excess(values, trusted, reference, loaded, by_peers, by_witnesses & ~by_peers, theirs, float(unit))
-    excess = _checked(excess, own, is_heat)
+    excess = _checked(replace(excess, undecided=undecided), own, is_heat)
     return _against_peers(excess, plain, own.weight) if is_heat else excess
 
 # %% ../../nbs/api/normal/excess.ipynb #b9fb17cb

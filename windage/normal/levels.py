@@ -96,7 +96,7 @@ def _sized(own: Days, excess: Excess, repaired: Sequence[int]) -> tuple[Size, Re
     if not excess.by_peers[size.judged].any():
         basis = "witnesses" if excess.by_witnesses[size.judged].any() else "alone"
     else:
-        basis = "peers"
+        basis = "one peer" if (excess.undecided | ~size.judged).all() else "peers"
     # Twice the bar, since a residual holds the model's own errors too.
     with_peers = _mean(excess.residual, own.weight * size.judged) / excess.unit
     if with_peers >= 2 * HOT_K > 2 * size.now.value / excess.unit and not repair:
@@ -132,6 +132,7 @@ def _days(size: Size, own: Days, excess: Excess, factor: float) -> dict[str, NDA
     numbers |= {"excess": excess.values, "residual": excess.residual}
     marks = {"judged": size.judged, "loaded": excess.loaded, "reference": excess.reference}
     marks |= {"by_peers": excess.by_peers, "by_witnesses": excess.by_witnesses}
+    marks["undecided"] = excess.by_peers & excess.undecided
     return {name: values.astype(np.float32) for name, values in numbers.items()} | marks
 
 

@@ -20,6 +20,7 @@ from ..signals import COMPONENT_TABLE, component_of, label, part_of
 _ACT_K, _SETTLED, _STALE, _GAP = 5.0, 183 * DAY, 14 * DAY, 14 * DAY
 _BASES = {
     "peers": "after allowing for what its peers did",
+    "one peer": "against the only peer with data, so it may be that peer that changed",
     "witnesses": "with the turbine's other components as witnesses of the weather",
     "alone": "with nothing to compare it with but its own baseline",
     "shared": "and what it is held against rose with it, so look for a cause that they share",
@@ -115,7 +116,7 @@ def _calls_for_action(level: pd.Series, moves: pd.DataFrame) -> bool:
     lately = moves.loc[moves["end"] > level["as_of"] - _SETTLED, "size"].sum() * np.sign(level["size"]) / level["scale"]
     if level["basis"] == "peers' level":
         is_new = level["as_of"] - level["baseline_start"] < _SETTLED
-        return bool(lately >= _ACT_K or (is_new and size >= 1.5 * level["stands_out"]))
+        return bool(min(lately, size) >= _ACT_K or (is_new and size >= 1.5 * level["stands_out"]))
     is_settled = len(moves) > 0 and lately < SMALLEST_K
     return bool(size >= _ACT_K * (2 if is_settled or level["basis"] == "shared" else 1))
 

@@ -110,6 +110,10 @@ class Analysis:
         """`tables` are those of the whole farm, from every analysis. Gives the ones to replace."""
         return {}
 
+    def after_cases(self, farm: Sequence[Scored], tables: Frames, settings: Settings) -> Frames:
+        """As `revise`, once the findings have been joined into `cases`. What it gives changes no case."""
+        return {}
+
     def score_farm(self, farm: Sequence[Scored], period: Period, settings: Settings) -> Frames:
         """`period` is a whole number of days after the baseline."""
         return {}

@@ -81,6 +81,9 @@ class _Checked(Analysis):
     def revise(self, tables: Frames, settings: Settings) -> Frames:
         return self._own.revise(tables, settings)
 
+    def after_cases(self, farm: Sequence[Scored], tables: Frames, settings: Settings) -> Frames:
+        return self._frames("after_cases", self._own.after_cases(farm, tables, settings))
+
     def score_farm(self, farm: Sequence[Scored], period: Period, settings: Settings) -> Frames:
         return self._frames("score_farm", self._own.score_farm(farm, period, settings))
 

@@ -164,10 +164,8 @@ class Results:
         return stages.score_farm(analyses, list(self.turbines.values()), days, settings)
 
     def latest_setpoints(self) -> pd.DataFrame:
-        """The dispatch at the last time for which there is one."""
-        end = max(one.span.end for one in self.turbines.values())
-        table = self.table("dispatch", period=Period(end - LOOKBACK, end + LOOKBACK))
-        table = table if len(table) else self.table("dispatch")
+        """The dispatch at the last time for which there is one, by the cases as they stand."""
+        table = self.table("dispatch_now" if "dispatch_now" in self.farm else "dispatch")
         latest: pd.DataFrame = table[table["time"] == table["time"].max()]
         return latest.reset_index(drop=True)
 

@@ -162,7 +162,10 @@ def conclude_farm(analyses: Sequence[Analysis], farm: Sequence[Scored], settings
         tables |= analysis.revise(tables, settings)
     findings = tables["findings"]
     tables["findings"] = findings.sort_values("score", ascending=False, kind="stable", ignore_index=True)
-    return tables | join_cases(tables, settings.site)
+    tables |= join_cases(tables, settings.site)
+    for analysis in analyses:
+        tables |= analysis.after_cases(farm, tables, settings)
+    return tables
 
 
 def score_farm(analyses: Sequence[Analysis], farm: Sequence[Scored], period: Period, settings: Settings) -> Frames:

@@ -14,6 +14,7 @@ from ..signals import Signal, describe, split_statistic
 from .artefacts import MEMORY, frozen, interpolated, is_straight, misaveraged, shared_codes
 from .ratings import SNAPSHOT, Ratings
 from .resampling import follows
+from .states import STATES
 
 # %% ../../nbs/api/turbine/quality.ipynb #4c2fecc9
 REASONS = ("good", "missing", "sentinel", "out_of_range", "frozen", "interpolated", "misaveraged")
@@ -165,3 +166,15 @@ def daily_counts(codes: pd.DataFrame, reasons: tuple[str, ...] = REASONS) -> pd.
             "rows": counts[day, signal, reason],
         }
     )
+
+# %% ../../nbs/api/turbine/quality.ipynb #726ed663
+_ROW_REASONS = ("", *STATES, "logged_stop")
+_EXCLUDED = ("unknown", "stopped", "starting", "curtailed", "logged_stop")
+
+
+def _quality_counts(rows: pd.DataFrame, flags: pd.DataFrame) -> pd.DataFrame:
+    """`daily_counts` of a record's `flags`, and of its `rows` by state, under the signal `state`."""
+    logged = rows["logged"] & ~rows["normal"] & ~rows["state"].isin(_EXCLUDED)
+    state = np.where(logged, _ROW_REASONS.index("logged_stop"), rows["state"].cat.codes + 1)
+    states = daily_counts(pd.DataFrame({"state": state}, rows.index), _ROW_REASONS)
+    return pd.concat([daily_counts(flags), states]).sort_values("time", kind="stable")

@@ -13,6 +13,7 @@ import pandas as pd
 from ...dispatch.demand import coverage_notes, parse_demand
 from windage.dispatch.farm import (
     Member,
+    _as_now,
     available_rows,
     cap_notes,
     curve_notes,
@@ -26,7 +27,7 @@ from ...health.fault_degree import degree_history
 from ...health.ranking import Stakes, stacked, weight_history
 from ...normal.heat_curve import _LOADS, HeatCurve
 from ...outage.timeline import nearest_horizon
-from ...periods import Period
+from ...periods import DAY, Period
 from .health import graded_days
 from ..analysis import LOOKBACK, Analysis, Frames, Models, Scored, Settings
 from ..plan import scored_record
@@ -101,6 +102,7 @@ def _member(one: Scored, period: Period, baseline: Period) -> Member:
 
 # %% ../../../nbs/api/pipeline/analyses/dispatch.ipynb #81dcd064
 _SETPOINTS = ("time", "turbine", "available_kw", "setpoint_kw", "demand_kw", "shortfall_kw")
+_WEEK = 7 * DAY
 
 
 class Dispatch(Analysis):
@@ -140,6 +142,20 @@ class Dispatch(Analysis):
         demand = parse_demand(settings.site.dispatch.demand, settings.site)
         notes = coverage_notes(demand, Period(settings.baseline.end, max(one.span.end for one in farm)))
         return {"notes": notes_table(self.name, notes)} if notes else {}
+
+    def after_cases(self, farm: Sequence[Scored], tables: Frames, settings: Settings) -> Frames:
+        chosen, ends = settings.site.dispatch, [one.span.end for one in farm if one.turbine.signals]
+        end = max([settings.baseline.start, *ends]).ceil("D")
+        if (start := max(end - _WEEK, settings.baseline.end.floor("D"))) >= end:
+            return {}
+        week, findings = Period(start, end), tables["findings"]
+        at_risk = set(findings.loc[findings["kind"] == "outage_now", "turbine"])
+        members = [
+            _as_now(_member(one, week, settings.baseline), tables["health"], one.turbine.name in at_risk, week)
+            for one in farm
+        ]
+        advice = dispatch_farm(members, week, parse_demand(chosen.demand, settings.site), chosen.thermal_cap)
+        return dict(zip(("dispatch_now", "dispatch_now_daily"), advice, strict=True)) if advice else {}
 
     def score_farm(self, farm: Sequence[Scored], period: Period, settings: Settings) -> Frames:
         chosen, members = settings.site.dispatch, [_member(one, period, settings.baseline) for one in farm]

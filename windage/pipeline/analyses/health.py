@@ -13,7 +13,7 @@ import pandas as pd
 from ...findings import notes_table
 from ...health.fault_degree import FaultDegreeModel
 from ...health.grading import fit_baseline, grade_days, grade_turbine
-from ...health.judging import ThermalDays, judge_turbine, with_ageing
+from ...health.judging import ThermalDays, judge_turbine, with_cases
 from windage.health.ranking import (
     RANKING_COLUMNS,
     Stakes,
@@ -40,7 +40,8 @@ def graded_days(own: Scored, baseline: Period) -> pd.DataFrame:
 
 def _thermal_days(own: Scored, peers: Sequence[Scored]) -> ThermalDays:
     daily, resting = own.series("thermal_daily", ["signal", "surge_h", "peak"]), own.series("thermal_resting")
-    return ThermalDays(levels_of(own), daily, resting, max(one.span.end for one in (own, *peers)))
+    end, theirs = max(one.span.end for one in (own, *peers)), (one.series("loaded_daily", ["signal"]) for one in peers)
+    return ThermalDays(levels_of(own), daily, resting, end, own.series("quality_daily"), theirs)
 
 
 def _gathered(farm: Sequence[Scored], name: str) -> pd.DataFrame | None:
@@ -88,8 +89,8 @@ class Health(Analysis):
             tables["notes"] = notes_table(self.name, notes)
         return tables
 
-    def revise(self, tables: Frames, settings: Settings) -> Frames:
-        return {"health": with_ageing(tables["health"], tables["findings"], Stakes.of(settings.site))}
+    def after_cases(self, farm: Sequence[Scored], tables: Frames, settings: Settings) -> Frames:
+        return {"health": with_cases(tables["health"], tables["cases"], Stakes.of(settings.site))}
 
 
 ANALYSIS = Health()

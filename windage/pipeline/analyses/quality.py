@@ -8,22 +8,16 @@ __all__ = ['ANALYSIS', 'Quality']
 # %% ../../../nbs/api/pipeline/analyses/quality.ipynb #1f390d8f
 from collections.abc import Callable, Sequence
 
-import numpy as np
 import pandas as pd
 
 from ...cases.joining import CASE_COLUMNS
 from ...findings import Finding, notes_table
 from ..analysis import Analysis, Frames, Models, Scored, Settings
 from ...signals import label
-from ...turbine.quality import daily_counts
+from ...turbine.quality import _EXCLUDED, _quality_counts
 from ...turbine.record import Record, Turbine
-from ...turbine.states import STATES
 
 # %% ../../../nbs/api/pipeline/analyses/quality.ipynb #d058438e
-_ROW_REASONS = ("", *STATES, "logged_stop")
-_EXCLUDED = ("unknown", "stopped", "starting", "curtailed", "logged_stop")
-
-
 def _assumptions(turbine: Turbine) -> list[str]:
     ratings = turbine.ratings
     texts: dict[str, Callable[[], str]] = {
@@ -52,14 +46,7 @@ class Quality(Analysis):
     }
 
     def score(self, record: Record, models: Models, scored: Frames, settings: Settings) -> Frames:
-        rows = record.rows
-        if rows.empty:
-            return {}
-        logged = rows["logged"] & ~rows["normal"] & ~rows["state"].isin(_EXCLUDED)
-        state = np.where(logged, _ROW_REASONS.index("logged_stop"), rows["state"].cat.codes + 1)
-        states = daily_counts(pd.DataFrame({"state": state}, rows.index), _ROW_REASONS)
-        counts = pd.concat([daily_counts(record.flags), states]).sort_values("time", kind="stable")
-        return {"quality_daily": counts}
+        return {"quality_daily": _quality_counts(record.rows, record.flags)} if len(record.rows) else {}
 
     def conclude(self, own: Scored, peers: Sequence[Scored], settings: Settings) -> Frames:
         turbine, daily = own.turbine, own.series("quality_daily")

@@ -6,7 +6,8 @@
 __all__ = ['advice', 'answer', 'gain_table', 'setpoint_chart', 'dispatch']
 
 # %% ../../../nbs/api/reports/sections/dispatch.ipynb #c307405b
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 import pandas as pd
@@ -49,8 +50,8 @@ def _effect(row: pd.Series) -> str:
     return f"should run at {share}, not {row['proportional']:.0%}. That would mean {gain}."
 
 
-def advice(view: View, daily: pd.DataFrame, demand: str) -> Markup:
-    """What the days of a dispatch say, in words."""
+def advice(view: View, daily: pd.DataFrame, demand: str, reasons: Mapping[str, str] | None = None) -> Markup:
+    """What the days of a dispatch say, in words. `reasons` has a sentence for each turbine that has one."""
     if (gains := _with_shares(daily)).empty:
         return note("No power was available to dispatch in this period.")
     if not view.is_fleet:
@@ -62,18 +63,39 @@ def advice(view: View, daily: pd.DataFrame, demand: str) -> Markup:
         share = gains["dispatched_mwh"].sum() / gains["available_mwh"].sum()
         alike = f" To meet {demand_in_words(demand)}, each should run at about {share:.0%} of its available power."
         return tag("p", tag("b", "None more than the others."), alike, met)
-    lines = [view.link(row["turbine"], "dispatch") + f" {_effect(row)}" for _, row in spared.head(2).iterrows()]
+    lines = [
+        view.link(row["turbine"], "dispatch") + f" {_effect(row)}{(reasons or {}).get(row['turbine'], '')}"
+        for _, row in spared.head(2).iterrows()
+    ]
     lead = tag("b", view.who(spared["turbine"]), " should give way.")
     return tag("p", lead, f" The rest would run harder, to meet {demand_in_words(demand)}.", met) + bullets(
         lines, "plain"
     )
 
 
+def _source(view: View) -> str:
+    """The advice by today's cases. After a week with no power, and in an old folder, there is only the replay."""
+    return "dispatch_now" if view.known("dispatch_now_daily", "hours")["hours"].any() else "dispatch"
+
+
+def _reasons(view: View) -> dict[str, str]:
+    """By turbine, what it gives way for."""
+    told, health = defaultdict(list), view.known("health", "severity").sort_values("severity", ascending=False)
+    for _, row in health[health["severity"] > 0].groupby("turbine").head(1).iterrows() if len(health) else ():
+        is_doubted = len(view.where("findings", turbine=row["turbine"], signal=row["signal"], kind="sensor"))
+        heat = f"its {label(row['signal'])}, {row['excess_k']:.1f} K too warm"
+        told[row["turbine"]].append(heat + (" unless the sensor is wrong" if is_doubted else ""))
+    for _, row in view.where("findings", kind="outage_now").iterrows():
+        told[row["turbine"]].append(f"its {row['size']:.0f}% chance of an outage")
+    return {name: f" It gives way for {', and '.join(parts)}." for name, parts in told.items()}
+
+
 def answer(view: View) -> Markup:
-    daily = view.table("dispatch_daily")
+    daily = view.table(f"{(source := _source(view))}_daily")
     if daily.empty:
         return view.why_not("dispatch")
-    return advice(view, _last_week(daily), view.results.settings.site.dispatch.demand)
+    reasons = _reasons(view) if source == "dispatch_now" else {}
+    return advice(view, _last_week(daily), view.results.settings.site.dispatch.demand, reasons)
 
 
 def _last_week(daily: pd.DataFrame) -> pd.DataFrame:
@@ -145,7 +167,7 @@ def _published(view: View, week: pd.DataFrame, period: Period, named: Sequence[s
 def _since_baseline(view: View, daily: pd.DataFrame, named: Sequence[str]) -> Iterator[Chart]:
     if daily["time"].nunique() < 3:
         return
-    caption = "The share of its available energy that a turbine was asked for, since the baseline."
+    caption = "The share of its available energy that a turbine was asked for, by what was known at the time."
     yield Chart("shares", caption, partial(plot_shares, daily, named))
     if view.is_fleet and (_with_shares(daily)["relief"].abs() >= _NOTICEABLE / 10).any():
         caption = (
@@ -157,15 +179,16 @@ def _since_baseline(view: View, daily: pd.DataFrame, named: Sequence[str]) -> It
 
 def dispatch(view: View) -> Iterator[Block]:
     """The last week's setpoints, what they gain, the shares since the baseline, and the published dispatch."""
-    daily = view.table("dispatch_daily")
+    daily, source = view.table("dispatch_daily"), _source(view)
     yield answer(view)
-    if daily.empty or (week := _last_week(daily)).empty:
+    if daily.empty or (week := _last_week(view.table(f"{source}_daily"))).empty:
         return
     period = Period(week["time"].min(), week["time"].max() + DAY)
-    yield note(f"The figures are for {dates(period)}. {_ADVICE}")
+    basis = "today's cases in the wind of " if source == "dispatch_now" else ""
+    yield note(f"The figures are for {basis}{dates(period)}. {_ADVICE}")
     named = most_held_back(week)
     if view.is_fleet:
         yield gain_table(view, week)
-        yield from setpoint_chart(view.table("dispatch", period), named)
+        yield from setpoint_chart(view.table(source, period), named)
     yield Box(tuple(_since_baseline(view, daily, named)), summary="The advice since the baseline")
     yield Box(tuple(_published(view, week, period, named)), summary="The published dispatch")
