@@ -1,6 +1,6 @@
 """Whether a case is true: its size, its onset, its absence on sound turbines. The page `cases` gives the protocols.
 
-Run it whole, or name the parts: real, changes, sizes, no_baseline, creep, sound, swapped.
+Run it whole, or name the parts: real, changes, sizes, repairs, pressures, dead, no_baseline, creep, sound, swapped.
 """
 
 import sys
@@ -49,11 +49,26 @@ def raw_size(data: pd.DataFrame, case, level: pd.Series, rated_kw: float) -> dic
     daily = gaps.median(axis=1).resample("D").median().dropna()
     if case.state == "cleared":
         days = daily[case.onset : case.closed]
-        size, count = days.rolling(5, min_periods=min(3, len(days))).median().max(), min(5, len(days))
+        worst = days.rolling(5, min_periods=min(3, len(days))).median()
+        size, count, judged = worst.max(), min(5, len(days)), days[: worst.idxmax()].index[-5:]
     else:
         days = daily[case.as_of - 30 * DAY : case.as_of + DAY]
         size, count = gaps[case.as_of - 30 * DAY : case.as_of + DAY].median().median(), len(days)
-    return {"raw": size, "raw_margin": 2.5 * days.std() / np.sqrt(count), "raw_days": len(days)}
+        judged = days.index
+    each = gaps[gaps.index.floor("D").isin(judged)].median().dropna()
+    found = {"raw": size, "raw_margin": 2.5 * days.std() / np.sqrt(count), "raw_days": len(days)}
+    return found | {"peers": len(each), "peers_below": (each >= 2).sum(), "own": own_rise(loaded, case, level, judged)}
+
+
+def own_rise(loaded: pd.DataFrame, case, level: pd.Series, judged: pd.DatetimeIndex) -> float:
+    """How far the reading was above a plane in power and ambient temperature through its baseline before the onset."""
+    if level["basis"] == "peers' level":
+        return np.nan
+    own = loaded[loaded["turbine"] == case.turbine].set_index("time")[[case.signal, "power", "ambient_temp"]].dropna()
+    read, terms = own.pop(case.signal), own.assign(one=1.0)
+    is_early = read.index < min(level["baseline_end"], case.onset)
+    above = read - terms @ np.linalg.lstsq(terms[is_early], read[is_early])[0]
+    return above[above.index.floor("D").isin(judged)].median()
 
 
 def real() -> None:
@@ -147,6 +162,80 @@ def sizes() -> None:
     save("cases_sizes", pd.DataFrame(rows))
 
 
+def repairs() -> None:
+    """A hot part is replaced by one with another offset and rise with load. In every other run that gains 6 K later."""
+    rows = []
+    for seed in range(640, 650):
+        random = np.random.default_rng(seed)
+        signal = str(random.choice(["gearbox_oil_temp", "generator_winding_temp", "main_bearing_temp"]))
+        fault = Fault("temperature", 10, "2021-01-15", "T01", signal, repaired="2021-03-01")
+        made = windage.simulate_farm(4, 1.75, seed, step="1h", faults=[fault])
+        whole = made.data.filter(regex="^(turbine|time|power|generator_speed)$|_temp$")
+        is_own, load = whole["turbine"] == "T01", whole["power"].clip(0, 2000) / 2000
+        other = (is_own & (whole["time"] >= "2021-03-01")) * (random.uniform(-4, 2) + random.uniform(-6, 2) * load)
+        later = (is_own & (whole["time"] >= "2021-08-01")) * 6 * (3 * load).clip(0, 1)
+        for turbines, planted in product((1, 4), (0, 6)):
+            data = whole.assign(**{signal: whole[signal] + other + later * planted / 6})
+            site, kept = {"maintenance": made.site["maintenance"]}, data["turbine"] <= f"T0{turbines}"
+            cases = open_cases(windage.analyse(data[kept], site, baseline="2020", only="ageing,health"))
+            size = cases.loc[(cases["turbine"] == "T01") & (cases["signal"] == signal), "size"].max()
+            found = {"case": size > 0, "close": abs(size - planted) <= 1}
+            rows.append({"turbines": turbines, "planted": planted, "trials": 1, **found})
+    save("cases_repairs", pd.DataFrame(rows).groupby(["turbines", "planted"], as_index=False).sum())
+
+
+def pressures() -> None:
+    """Each real oil pressure as the gauge of a lone simulated turbine, whose baseline is its first 200 days.
+
+    They were published with their level taken out, so two usual ones are put back.
+    """
+    signals = pd.read_csv(DATA / "change-points" / "signals.csv", index_col="day")
+    marks = pd.read_csv(DATA / "change-points" / "annotations.csv", dtype=str)
+    made, rows = windage.simulate_farm(1, 2.5, seed=16, step="1h").data[["turbine", "time", "power", "wind_speed"]], []
+    first = made["time"].min()
+    for mark, bar in product(marks[marks["name"].str.endswith("pressure")].itertuples(), (2.5, 5)):
+        read = signals[mark.signal].dropna()
+        data = made.assign(gearbox_oil_pressure=((made["time"] - first) // DAY).map(bar + read))
+        data = data[data["time"] < first + (read.index[-1] + 1) * DAY]
+        results = windage.analyse(data, baseline=f"{first:%F}/{first + 199 * DAY:%F}", only="health")
+        days = {
+            "moves": results.table("level_moves")["start"],
+            "alarms": results.table("alarms")["start"],
+            "onsets": results.cases.query("kind == 'signal'")["onset"].dropna(),
+        }
+        told = {name: " ".join(str((time - first).days) for time in times) for name, times in days.items()}
+        rows.append({"turbine": mark.turbine, "bar": bar, "marked": mark.change_days, **told})
+    save("cases_pressures", pd.DataFrame(rows))
+
+
+def dead() -> None:
+    """Each run ends on a random day. For its last 10 to 40 days one thermometer holds its reading, and one is empty."""
+    edp, random, rows = {"turbine": {"rated_power_kw": 2000}}, np.random.default_rng(16), []
+    sources = [
+        ("La Haute Borne", la_haute_borne(), RATED, "2017-10-01"),
+        ("EDP, daily", windage.read_scada(DATA / "edp" / "daily-means.csv", edp), edp, "2017-09-01"),
+    ]
+    for (name, whole, site, first), _ in product(sources, range(10)):
+        end = pd.Timestamp(first, tz="UTC") + int(random.integers(100)) * DAY
+        data, planted = whole[whole["time"] < end].copy(), {}
+        for turbine, how in zip(random.permutation(data["turbine"].unique()), ("stuck", "empty"), strict=False):
+            signal, since = (
+                random.choice(component_temperatures(data.columns)),
+                end - int(random.integers(10, 41)) * DAY,
+            )
+            late = (data["turbine"] == turbine) & (data["time"] >= since)
+            data.loc[late, signal] = data.loc[late, signal].dropna().iloc[0] if how == "stuck" else np.nan
+            planted[turbine, signal] = since
+        cases = open_cases(windage.analyse(data, site, only="ageing,health"))
+        named = cases[cases["kind"] == "sensor"].set_index(["turbine", "signal"])["onset"]
+        late = (named.reindex(list(planted)) - pd.Series(planted)).abs()
+        counts = {"planted": 2, "named": late.count(), "within_3_days": (late <= 3 * DAY).sum()}
+        blamed = cases[(cases["kind"] == "heat") & (cases["onset"] >= min(planted.values()) - 3 * DAY)]
+        counts["blamed"] = sum(pair in planted for pair in zip(blamed["turbine"], blamed["signal"], strict=True))
+        rows.append({"data": name, **counts, "other_sensors": len(named) - late.count()})
+    save("cases_dead", pd.DataFrame(rows).groupby("data", as_index=False).sum())
+
+
 def no_baseline() -> None:
     """Thirty days in which one component is 10 K hot from a third of rated power up, and less below."""
     whole, random, rows = la_haute_borne(), np.random.default_rng(16), []
@@ -223,6 +312,7 @@ def swapped() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (real, changes, sizes, no_baseline, creep, sound, swapped)}
+    every = (real, changes, sizes, repairs, pressures, dead, no_baseline, creep, sound, swapped)
+    parts = {part.__name__: part for part in every}
     for name in sys.argv[1:] or parts:
         parts[name]()
