@@ -1670,6 +1670,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'windage.normal.sizes': { 'windage.normal.sizes.Size': ('api/normal/sizes.html#size', 'windage/normal/sizes.py'),
                                       'windage.normal.sizes._beginning': ('api/normal/sizes.html#_beginning', 'windage/normal/sizes.py'),
                                       'windage.normal.sizes._course': ('api/normal/sizes.html#_course', 'windage/normal/sizes.py'),
+                                      'windage.normal.sizes._dated_under_load': ( 'api/normal/sizes.html#_dated_under_load',
+                                                                                  'windage/normal/sizes.py'),
                                       'windage.normal.sizes._steady_days': ( 'api/normal/sizes.html#_steady_days',
                                                                              'windage/normal/sizes.py'),
                                       'windage.normal.sizes._tamed': ('api/normal/sizes.html#_tamed', 'windage/normal/sizes.py'),

@@ -173,6 +173,17 @@ def test_calm_days_neither_clear_nor_dilute_a_fault_that_grows_with_load():
     assert "grows with load" in case.sentence and case.sentence.startswith("When last judged")
 
 
+def test_calm_days_do_not_date_a_step_that_grows_with_load():
+    data = windage.simulate_farm(3, 0.5, seed=4, step="1h").data
+    data = data[~data["time"].between("2020-04-10", "2020-05-15") | (data["power"] < 250)].copy()
+    hot = (data["turbine"] == "T02") & (data["time"] >= "2020-04-15")
+    data.loc[hot, OIL] += 12 * (data["power"].clip(250, 2000)[hot] - 250) / 1750
+    results = windage.analyse(data, baseline="2020-01-01/2020-03-31", only="health")
+    level = results.table("levels", "T02").set_index("signal").loc[OIL]
+    assert day("2020-04-01") < level["onset_after"] < day("2020-04-15") < level["onset"] < day("2020-05-22")
+    assert "with no day under load to judge in between" in case_of(results, "T02", "gearbox").sentence
+
+
 def test_a_new_part_that_warms_less_with_load_is_no_fault_in_a_calm():
     data = windage.simulate_farm(3, 0.7, seed=4, step="1h").data
     data = data[(data["time"] < "2020-07-20") | (data["power"] < 300)].copy()
@@ -230,6 +241,13 @@ def test_la_haute_borne_has_one_hot_gearbox_and_one_old_step(la_haute_borne):
     energy = daily.groupby("turbine").sum(numeric_only=True)
     shares = (energy["dispatched_mwh"] / energy["available_mwh"]).sort_values()
     assert shares.index[0] == "R80711" and shares.iloc[0] < 0.6
+
+
+def test_the_hot_gearbox_is_dated_from_its_last_sound_day_under_load(la_haute_borne):
+    """Its oil is at 58 °C under load in April 2017, and at 65 °C when the record starts again on 5 June."""
+    results = windage.analyse(la_haute_borne, only="health")
+    level = results.table("levels", "R80711").set_index("signal").loc[OIL]
+    assert near(level["onset_after"], "2017-04-20", 7) and near(level["onset"], "2017-06-05", 7)
 
 
 def test_a_signal_that_scatters_by_kelvins_gets_no_case_from_its_scatter(public_data):

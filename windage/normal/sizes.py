@@ -88,6 +88,15 @@ def _beginning(course: Course, unit: float) -> Move | None:
     return rises[-1] if rises else None
 
 
+def _dated_under_load(course: Course, loaded: _Mask) -> Course:
+    """A calm day cannot show a level that grows with load, so a step may have come at any time since a loaded one."""
+    moves = []
+    for move, since in zip(course.moves, (0, *(move.last for move in course.moves)), strict=False):
+        seen = np.flatnonzero(loaded[since : move.first])
+        moves.append(replace(move, after=since + int(seen[-1])) if move.kind == "step" and len(seen) else move)
+    return replace(course, moves=tuple(moves))
+
+
 def _steady_days(days: NDArray[np.intp], fitted: _Floats, unit: float) -> NDArray[np.intp]:
     """The last of `days`, back to where the fitted level was another."""
     same = np.abs(fitted[days] - fitted[days[-1]]) <= max(unit / 2, 0.05 * abs(fitted[days[-1]]))
@@ -122,4 +131,7 @@ def measure_size(values: _Floats, own: Days, excess: Excess, since: int = 0) -> 
     noise = max(_noise(values[known][-90:]), float(values[days].std())) * float(np.sqrt(weights @ weights))
     wander = max(_WANDER_K[bool(excess.by_peers[days].any())] * unit, _noise(values[excess.reference]))
     now = Estimate(float(weights @ tamed[days]), float(np.hypot(noise, wander)))
+    if with_load:
+        found, course = course.moves, _dated_under_load(course, known & excess.loaded)
+        began = began and course.moves[found.index(began)]
     return Size(values, course, now, np.isin(np.arange(len(known)), days), began, with_load)

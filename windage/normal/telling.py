@@ -40,9 +40,10 @@ def amount(value: float, level: pd.Series) -> str:
     )
 
 
-def _when(after: pd.Timestamp, start: pd.Timestamp) -> str:
+def _when(after: pd.Timestamp, start: pd.Timestamp, with_load: bool) -> str:
     if start - after > _GAP:
-        return f"between {after:%Y-%m-%d} and {start:%Y-%m-%d}, in a gap of the record"
+        why = "with no day under load to judge in between" if with_load else "in a gap of the record"
+        return f"between {after:%Y-%m-%d} and {start:%Y-%m-%d}, {why}"
     return f"around {start:%Y-%m-%d}"
 
 
@@ -54,7 +55,7 @@ def _history(level: pd.Series, moves: pd.DataFrame) -> Iterator[str]:
     for number, (_, move) in enumerate(told.tail(3).iterrows()):
         it, up = "It then" if number else "It", move["size"] > 0
         if move["kind"] == "step":
-            yield f"{it} stepped {'up' if up else 'down'} {_when(move['after'], move['start'])}."
+            yield f"{it} stepped {'up' if up else 'down'} {_when(move['after'], move['start'], level['with_load'])}."
         elif move["kind"] == "plateau":
             yield f"{it} {'rose' if up else 'fell'} from about {move['start']:%Y-%m-%d} to {move['end']:%Y-%m-%d}."
         elif move["end"] - move["start"] < _GAP:  # too few days to tell a rate
