@@ -6,6 +6,8 @@ import pytest
 
 import windage
 from windage.health import find_alarms
+from windage.reports.evidence import CaseEvidence
+from windage.reports.view import View
 
 pytestmark = pytest.mark.filterwarnings("error")
 OIL, MAIN, PRESSURE = "gearbox_oil_temp", "main_bearing_temp", "gearbox_oil_pressure"
@@ -39,6 +41,13 @@ def test_each_dead_sensor_is_one_case_and_no_part_is_blamed(results):
     words = {"T01": "has been stuck", "T02": "has given no readings", "T03": "has been stuck", "T04": "3 sensors give"}
     assert all(text in cases.loc[name, "sentence"] for name, text in words.items())
     assert not results.latest_setpoints()["severity"].any()
+
+
+def test_a_dead_sensor_is_drawn_beside_the_peers_that_go_on(results):
+    case = next(case for case in View(results, "T02").cases if case.kind == "sensor")
+    (chart,) = CaseEvidence(View(results, "T02"), case).charts()
+    assert chart.caption == "Main bearing temperature over time, beside the peers'."
+    assert chart.draw().axes[1].get_ylabel().startswith("Less the peers'")
 
 
 def test_a_part_with_no_live_sensor_is_unknown(results):

@@ -250,6 +250,13 @@ def test_the_hot_gearbox_is_dated_from_its_last_sound_day_under_load(la_haute_bo
     assert near(level["onset_after"], "2017-04-20", 7) and near(level["onset"], "2017-06-05", 7)
 
 
+def test_an_alarm_from_before_the_onset_is_named(la_haute_borne):
+    data = la_haute_borne[la_haute_borne["time"] >= "2017-08-01"]
+    cases = windage.analyse(data, only="health").cases.query("kind == 'heat' and closed.isna()")
+    is_earlier = cases["opened"] < cases["onset"]
+    assert is_earlier.any() and (cases["sentence"].str.contains("came earlier, on 2017-12-") == is_earlier).all()
+
+
 def test_a_signal_that_scatters_by_kelvins_gets_no_case_from_its_scatter(public_data):
     site = {"turbine": {"rated_power_kw": 2000}}
     results = windage.analyse(public_data / "edp" / "daily-means.csv", site, only="ageing,health")

@@ -52,6 +52,13 @@ def _has_problem(level: pd.Series, alarms: pd.DataFrame, slow: float) -> bool:
     return bool(alarms["end"].isna().any() or unmended or surely >= np.fmax(slow, level["stands_out"]))
 
 
+def _opened_by(found: Finding, alarm: pd.Series) -> Finding:
+    """An alarm from before the onset is named, or the two dates would seem to disagree."""
+    earlier = f" An alarm on the {label(alarm['signal'])} came earlier, on {alarm['start']:%Y-%m-%d}."
+    is_earlier = found.onset is not None and alarm["start"] < found.onset
+    return replace(found, opened=alarm["start"], sentence=found.sentence + earlier * is_earlier)
+
+
 def _with_alarm(found: Finding, level: pd.Series, alarm: pd.Series) -> Finding:
     """What an open alarm adds: the limit, and whether it is the sensor."""
     sentences, is_near = [found.sentence], alarm["margin_k"] < _NEAR_LIMIT_K
@@ -169,7 +176,7 @@ def present_problems(
             ~(own["end"] < (one.onset or level["repaired"]))
             & (own["end"].isna() | pd.notna(one.onset or level["repaired"]))
         ]
-        one = replace(one, opened=during["start"].min() if len(during) else one.opened)
+        one = _opened_by(one, during.sort_values("start").iloc[0]) if len(during) else one
         if signal in crossed:
             one = _as_swapped(one, level, crossed[signal])
         elif len(lasting := own[own["end"].isna()]):

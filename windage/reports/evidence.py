@@ -87,6 +87,11 @@ class CaseEvidence:
     def _is_clock(self) -> bool:
         return (self.case.kind, self.case.unit) == ("sensor", "h")
 
+    @property
+    def _is_dead(self) -> bool:
+        """A sensor that is stuck or empty has no size, and nothing to draw against load."""
+        return self.case.kind == "sensor" and self.case.size is None
+
     @cached_property
     def signal(self) -> str:
         """The signal that shows it, or "" if there is only a log of that time."""
@@ -161,7 +166,7 @@ class CaseEvidence:
 
     @cached_property
     def _level_days(self) -> pd.DataFrame:
-        if self.case.kind not in _CHANGES or self.signal == "power" or self._is_clock:
+        if self.case.kind not in _CHANGES or self.signal == "power" or self._is_clock or self._is_dead:
             return pd.DataFrame()
         days = self._table("level_days", signal=self.signal)
         days = days[self.period.holds(days["time"]) & days["loaded"]] if len(days) else days
@@ -250,7 +255,8 @@ class CaseEvidence:
         ):
             daily = nearest_horizon(daily).set_index("time")
             return Course("Day's highest chance of an outage (%)", 100 * daily["peak"].asfreq("D").shift(freq=DAY / 2))
-        quantity = case.signal if case.kind in _CHANGES and self._during.length >= _MONTH else None
+        is_slow = case.kind in _CHANGES and self._during.length >= _MONTH and not self._is_dead
+        quantity = case.signal if is_slow else None
         if len(months := self._table("ageing_monthly", quantity=quantity)):
             months = months.set_index(months["time"] + 14 * DAY)
             change = months["against_fleet" if months["against_fleet"].notna().any() else "absolute"]
@@ -330,7 +336,7 @@ class CaseEvidence:
         if self._aged_part == "pitch_rate" and len(speeds := self._table("dynamics_pitch_speeds")):
             caption = "How often the pitch moved at each speed. The pile at the right is its limit."
             yield Chart(f"{name}_load", caption, lambda: halved(pitch_speeds(speeds)))
-        elif self.signal and self._has(self.turbine, other) and not has_no_load:
+        elif self.signal and self._has(self.turbine, other) and not (has_no_load or self._is_dead):
             peers = f" Grey is {listed(self.peers).unescape()}." if self.peers else ""
             caption = f"{what} against {label(other)}. Dots are readings, and lines medians.{peers}"
             yield Chart(f"{name}_load", caption, lambda: self._against(other))
