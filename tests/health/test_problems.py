@@ -233,6 +233,8 @@ def test_la_haute_borne_has_one_hot_gearbox_and_one_old_step(la_haute_borne):
     gearbox, bearing = cases.itertuples()
     raw = above_peers(la_haute_borne[la_haute_borne["time"] >= "2017-12-15"], OIL, "R80711")
     assert gearbox.size == pytest.approx(raw, abs=1.5) and gearbox.opened < day("2017-09-01")
+    sensors = results.table("levels", "R80711").query("component == 'gearbox'")
+    assert set(sensors["onset"]) == {day("2017-06-06")}  # the calm days of late April tell nothing
     assert "stepped up between 2015-0" in bearing.sentence and "baseline is unsound" in bearing.sentence
     assert abs(results.table("ageing", "R80736").set_index("quantity").loc[MAIN, "latest"]) < 1.5
     worst = results.table("health").iloc[0]

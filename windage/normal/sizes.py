@@ -89,11 +89,15 @@ def _beginning(course: Course, unit: float) -> Move | None:
 
 
 def _dated_under_load(course: Course, loaded: _Mask) -> Course:
-    """A calm day cannot show a level that grows with load, so a step may have come at any time since a loaded one."""
-    moves = []
-    for move, since in zip(course.moves, (0, *(move.last for move in course.moves)), strict=False):
-        seen = np.flatnonzero(loaded[since : move.first])
-        moves.append(replace(move, after=since + int(seen[-1])) if move.kind == "step" and len(seen) else move)
+    """A calm day cannot show a level that grows with load, so a step lies between the loaded days around it."""
+    moves, days = list(course.moves), np.flatnonzero(loaded)
+    for place, move in enumerate(course.moves):
+        earliest = moves[place - 1].last if place else 0
+        latest = moves[place + 1].after if place + 1 < len(moves) else len(loaded)
+        if move.kind == "step":
+            after = max(days[(earliest <= days) & (days < move.first)], default=move.after)
+            first = min(days[(move.first <= days) & (days <= latest)], default=move.first)
+            moves[place] = replace(move, after=int(after), first=int(first), last=int(first))
     return replace(course, moves=tuple(moves))
 
 
