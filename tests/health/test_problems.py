@@ -259,6 +259,21 @@ def test_an_alarm_from_before_the_onset_is_named(la_haute_borne):
     assert is_earlier.any() and (cases["sentence"].str.contains("came earlier, on 2017-12-") == is_earlier).all()
 
 
+def test_a_lone_peer_that_starts_cold_is_no_fault_of_this_turbine(la_haute_borne):
+    """R80736 starts with its oil at 39 °C on 20 December, while R80721's holds its usual 57 °C."""
+    data = la_haute_borne[la_haute_borne["time"].between("2017-11-26", "2017-12-22", inclusive="left")]
+    assert windage.analyse(data, only="ageing,health").cases.query("turbine == 'R80721' and kind == 'heat'").empty
+
+
+def test_a_size_from_one_day_says_so(la_haute_borne):
+    """R80711's generator bearing 1 is at 54 °C on 10 November, and its peers' at 40 to 45 °C."""
+    data = la_haute_borne[la_haute_borne["time"].between("2017-09-27", "2017-11-11", inclusive="left")]
+    results = windage.analyse(data, only="health")
+    case = case_of(results, "R80711", "generator")
+    assert case.size == pytest.approx(13, abs=2) and "rests on one day" in case.sentence
+    assert "rests on" not in case_of(results, "R80711", "gearbox").sentence
+
+
 def test_a_signal_that_scatters_by_kelvins_gets_no_case_from_its_scatter(public_data):
     site = {"turbine": {"rated_power_kw": 2000}}
     results = windage.analyse(public_data / "edp" / "daily-means.csv", site, only="ageing,health")

@@ -52,6 +52,12 @@ def _has_problem(level: pd.Series, alarms: pd.DataFrame, slow: float) -> bool:
     return bool(alarms["end"].isna().any() or unmended or surely >= np.fmax(slow, level["stands_out"]))
 
 
+def _with_days_told(found: Finding, days: pd.DataFrame) -> Finding:
+    count = int(days.loc[days["signal"] == found.signal, "judged"].sum())
+    caveat = {1: " That rests on one day, so it may pass.", 2: " That rests on two days, so it may pass."}
+    return replace(found, sentence=found.sentence + caveat.get(count, ""))
+
+
 def _opened_by(found: Finding, alarm: pd.Series) -> Finding:
     """An alarm from before the onset is named, or the two dates would seem to disagree."""
     earlier = f" An alarm on the {label(alarm['signal'])} came earlier, on {alarm['start']:%Y-%m-%d}."
@@ -171,7 +177,7 @@ def present_problems(
         own, key = alarms[subjects == subject], signal if signal in crossed else subject
         if key in found or not (signal in crossed or _has_problem(level, own, slow[signal])):
             continue
-        one = level_finding("health", level, levels.moves, end)
+        one = _with_days_told(level_finding("health", level, levels.moves, end), levels.days)
         during = own[
             ~(own["end"] < (one.onset or level["repaired"]))
             & (own["end"].isna() | pd.notna(one.onset or level["repaired"]))

@@ -134,6 +134,12 @@ def _most_heat(gaps: _Floats, trusted: _Floats) -> _Floats:
     return most
 
 
+def _most_untrusted(own: Days, residual: _Floats, reference: _Mask) -> _Floats:
+    """At a load that it has seen, a model errs by no more than the air has moved from its baseline's."""
+    is_bound = np.isfinite(own.air) & (own.load <= own.load[reference].max())
+    return np.where(is_bound, residual + np.abs(_air_apart(own, reference)) + _SCATTER_K, np.nan)
+
+
 def measure_excess(
     own: Days, peers: Sequence[Days], witnesses: Sequence[_Floats], reference: _Mask, is_heat: bool, by_model: bool
 ) -> Excess:
@@ -153,10 +159,11 @@ def measure_excess(
     if peers:
         found = peer_gaps(own, peers, reference, unit, by_model)
         by_peers = np.isfinite(against := own_part(found.gaps, trusted, unit))
-        if is_heat:
-            against = np.fmin(against, _most_heat(found.gaps, trusted), where=by_peers, out=against)
-        plain, theirs = found.plain, own.measured - _median(found.plain)
         undecided = (np.isfinite(found.gaps).sum(axis=1) == 1) & np.isnan(trusted)
+        if is_heat:
+            most = np.where(undecided, _most_untrusted(own, residual, reference), _most_heat(found.gaps, trusted))
+            against = np.fmin(against, most, where=by_peers, out=against)
+        plain, theirs = found.plain, own.measured - _median(found.plain)
         values = np.where(by_peers, against, np.where(np.isnan(trusted) & by_peers[reference].any(), np.nan, values))
     loaded = own.load >= min(_HIGH_LOAD, float(np.median(own.load[reference])))
     excess = Excess(values, trusted, reference, loaded, by_peers, by_witnesses & ~by_peers, theirs, float(unit))
