@@ -21,12 +21,21 @@ from windage.stats.changes import find_moves
 DAY = pd.Timedelta(days=1)
 KNOWN = {("R80711", "gearbox"), ("R80721", "main_bearing")}
 RATED = {"turbine": {"rated_power_kw": 2050}}
+EDP = {"turbine": {"rated_power_kw": 2000}}
 CONDITIONS = ["heat", "signal", "vibration", "sensor"]
 
 
 def la_haute_borne() -> pd.DataFrame:
     data = windage.read_scada(DATA / "la-haute-borne" / "all-channels-2013-2018.parquet")
     return data[["turbine", "time", "power", "generator_speed", *(name for name in data if name.endswith("_temp"))]]
+
+
+def edp_daily() -> pd.DataFrame:
+    return windage.read_scada(DATA / "edp" / "daily-means.csv", EDP)
+
+
+def heat_only(data: pd.DataFrame) -> pd.DataFrame:
+    return data.filter(regex="^(turbine|time|power|generator_speed)$|_temp$")
 
 
 def open_cases(results) -> pd.DataFrame:
@@ -73,14 +82,14 @@ def own_rise(loaded: pd.DataFrame, case, level: pd.Series, judged: pd.DatetimeIn
 
 def real() -> None:
     """Every case about a temperature in the public data, beside the raw rows."""
-    logbook, edp = sorted((DATA / "edp").glob("failures-*.csv")), {"turbine": {"rated_power_kw": 2000}}
+    logbook = sorted((DATA / "edp").glob("failures-*.csv"))
     lhb, rows = la_haute_borne(), []
     runs = {
         "La Haute Borne": (lhb, RATED, {}),
         "La Haute Borne, baseline to 2016": (lhb, RATED, {"baseline": "2013-01-01/2016-12-31"}),
         "La Haute Borne, six weeks": (lhb[lhb["time"].between("2017-10-01", "2017-11-12")], RATED, {}),
-        "EDP, daily": (windage.read_scada(DATA / "edp" / "daily-means.csv", edp), edp, {"status": logbook}),
-        "EDP, 10 minutes": (windage.read_scada(DATA / "edp-10min", edp), edp, {}),
+        "EDP, daily": (edp_daily(), EDP, {"status": logbook}),
+        "EDP, 10 minutes": (windage.read_scada(DATA / "edp-10min", EDP), EDP, {}),
     }
     for name, (data, site, options) in runs.items():
         results = windage.analyse(data, site, only="ageing,health", **options)
@@ -170,7 +179,7 @@ def repairs() -> None:
         signal = str(random.choice(["gearbox_oil_temp", "generator_winding_temp", "main_bearing_temp"]))
         fault = Fault("temperature", 10, "2021-01-15", "T01", signal, repaired="2021-03-01")
         made = windage.simulate_farm(4, 1.75, seed, step="1h", faults=[fault])
-        whole = made.data.filter(regex="^(turbine|time|power|generator_speed)$|_temp$")
+        whole = heat_only(made.data)
         is_own, load = whole["turbine"] == "T01", whole["power"].clip(0, 2000) / 2000
         other = (is_own & (whole["time"] >= "2021-03-01")) * (random.uniform(-4, 2) + random.uniform(-6, 2) * load)
         later = (is_own & (whole["time"] >= "2021-08-01")) * 6 * (3 * load).clip(0, 1)
@@ -210,10 +219,10 @@ def pressures() -> None:
 
 def dead() -> None:
     """Each run ends on a random day. For its last 10 to 40 days one thermometer holds its reading, and one is empty."""
-    edp, random, rows = {"turbine": {"rated_power_kw": 2000}}, np.random.default_rng(16), []
+    random, rows = np.random.default_rng(16), []
     sources = [
         ("La Haute Borne", la_haute_borne(), RATED, "2017-10-01"),
-        ("EDP, daily", windage.read_scada(DATA / "edp" / "daily-means.csv", edp), edp, "2017-09-01"),
+        ("EDP, daily", edp_daily(), EDP, "2017-09-01"),
     ]
     for (name, whole, site, first), _ in product(sources, range(10)):
         end = pd.Timestamp(first, tz="UTC") + int(random.integers(100)) * DAY
@@ -239,7 +248,7 @@ def dead() -> None:
 def no_baseline() -> None:
     """Thirty days in which one component is 10 K hot from a third of rated power up, and less below."""
     whole, random, rows = la_haute_borne(), np.random.default_rng(16), []
-    made = windage.simulate_farm(4, 1, seed=16).data.filter(regex="^(turbine|time|power|generator_speed)$|_temp$")
+    made = heat_only(windage.simulate_farm(4, 1, seed=16).data)
     for (name, source, first, span), _ in product(
         [("La Haute Borne", whole, "2017-08-10", 85), ("Simulated", made, "2020-01-01", 330)], range(20)
     ):
@@ -265,7 +274,7 @@ def creep() -> None:
         signal = random.choice(["gearbox_oil_temp", "generator_winding_temp", "main_bearing_temp", "converter_temp"])
         fault = Fault("temperature", 8, f"{start:%Y-%m-%d}", "T01", str(signal), "rate")
         made = windage.simulate_farm(3, 1.5, seed, step="1h", faults=[fault]).data
-        made = made[made["time"] < start + 182 * DAY].filter(regex="^(turbine|time|power|generator_speed)$|_temp$")
+        made = heat_only(made[made["time"] < start + 182 * DAY])
         for turbines, air in product((1, 3), (True, False)):
             data = made[made["turbine"] <= f"T0{turbines}"].drop(
                 columns=[] if air else ["ambient_temp", "nacelle_temp"]
